@@ -1,0 +1,1 @@
+"""The `polycr` command: parse arguments, call the library, print."""

@@ -1,0 +1,93 @@
+"""The entry point: pick the command, run it, and turn errors into one message and an exit status.
+
+Each command is a module of this package with `configure(parser)` and `run(args) -> exit status`.
+Only the chosen module is imported, so that `--help` waits for nothing.
+"""
+
+import argparse
+import importlib
+import os
+import re
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import polycr
+from polycr.foundation.errors import InputError, PolycrError
+from polycr.foundation.progress import show_progress
+
+COMMANDS = {
+    "vertices": "list a model's {0,½,1} points or extreme points, by class",
+    "facets": "compute a hull's facet table, with a proof that it is complete",
+    "volume": "compute a model's exact share of the unit cube",
+    "read": "show what polycr reads in a file of choices",
+    "check": "decide whether choices fit a model, with a certificate",
+    "recheck": "verify the certificates saved by `check --json`",
+    "range": "bound an unobserved pair's probability under a hull",
+    "screen": "count the subsets of items that violate each model",
+    "test": "test whether sampled choices fit a hull",
+    "tastes": "test whether subjects share their tastes in a yes/no task",
+    "simulate": "estimate the test's size and power by simulation",
+    "verify": "check the paper's claims",
+    "difficulty": "decide whether a loop fits a ranking of comparison difficulty",
+    "hull": "convert your own polyhedron between inequalities and generators",
+    "plot": "draw a figure",
+    "report": "write an HTML report on a file of choices",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def build_parser(chosen: Sequence[str]) -> argparse.ArgumentParser:
+    """The parser, with the options of the chosen commands."""
+    parser = _Parser(prog="polycr", description="Exact polyhedral computation on models of stochastic choice.")
+    parser.add_argument("--version", action="version", version=f"polycr {polycr.__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        description = f"{summary[0].upper()}{summary[1:]}."
+        # Abbreviated flags would stop working as soon as a similar flag is added.
+        command = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
+        if name in chosen:
+            module = importlib.import_module(f"polycr.cli.{name}")
+            module.configure(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _attach_negative_values(words: Sequence[str]) -> list[str]:
+    """argparse takes `-0.1,0.2` for a flag, unless it is joined to its option."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-[\d.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    words = _attach_negative_values(sys.argv[1:] if argv is None else argv) or ["--help"]
+    if argv is None:
+        sys.set_int_max_str_digits(0)
+        sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
+    try:
+        args = build_parser(words[:1]).parse_args(words)
+        with show_progress():
+            status = args.run(args)
+        sys.stdout.flush()
+        return int(status)
+    except PolycrError as error:
+        print(f"polycr: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("polycr: interrupted", file=sys.stderr, flush=True)
+        if argv is None:
+            os._exit(130)  # A normal exit would wait for kernels that are still running on threads.
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

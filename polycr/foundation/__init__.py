@@ -1,0 +1,1 @@
+"""Errors, files, the cache, progress, parallel work and tables. Knows no mathematics."""

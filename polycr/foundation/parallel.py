@@ -1,0 +1,83 @@
+"""One code path for work on threads and on a Dask cluster."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
+
+from polycr.foundation.errors import InputError
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+
+def job_count(jobs: int | None) -> int:
+    """The number of workers: `jobs`, or every core that this process may use."""
+    if jobs is None:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if isinstance(jobs, bool) or not isinstance(jobs, int) or not 1 <= jobs <= 1024:
+        raise InputError(f"jobs is {jobs!r}; give a whole number from 1 to 1024, or omit it for all cores.")
+    return jobs
+
+
+class Workers:
+    """Runs a function over tasks, through joblib. Obtain one from `workers`."""
+
+    def __init__(self, count: int, client: Any = None) -> None:
+        self.count = count
+        self.client = client
+
+    @property
+    def remote(self) -> bool:
+        """Whether tasks are pickled and sent to other processes."""
+        return self.client is not None
+
+    def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iterator[Outcome]:
+        """Yield each task's outcome as it is ready, in any order. Tasks are drawn lazily.
+
+        Tasks never run on the calling thread, which therefore always hears Ctrl-C. Threads overlap
+        only inside kernels that release the GIL. Dask runs a lost worker's task again.
+        """
+        import threading
+
+        import joblib
+
+        if self.remote:
+            backend = "dask"
+        else:
+            backend = "threading"
+            if self.count == 1:
+                # joblib would run a single job inline, so use two threads that take turns.
+                function = _taking_turns(function, threading.Lock())
+        with joblib.parallel_config(backend=backend):
+            run = joblib.Parallel(n_jobs=max(2, self.count), return_as="generator_unordered", batch_size=1)
+            yield from run(joblib.delayed(function)(task) for task in tasks)
+
+
+def _taking_turns(function: Callable[[Task], Outcome], lock: Any) -> Callable[[Task], Outcome]:
+    def run(task: Task) -> Outcome:
+        with lock:
+            return function(task)
+
+    return run
+
+
+@contextlib.contextmanager
+def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Workers]:
+    """Local threads, or the Dask cluster whose scheduler listens at `scheduler`."""
+    count = job_count(jobs)
+    if scheduler is None:
+        yield Workers(count)
+        return
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError("A scheduler needs Dask. Install polycr with its extra [dask].") from error
+    try:
+        client = Client(scheduler, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {scheduler} ({error}). Start one, or omit --scheduler."
+        ) from error
+    with client:
+        yield Workers(max(1, sum(client.nthreads().values())), client)

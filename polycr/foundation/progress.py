@@ -1,0 +1,72 @@
+"""Progress of long work. The library is silent unless the caller asks with `show_progress`."""
+
+import contextlib
+import sys
+import time
+from collections.abc import Iterator
+from contextvars import ContextVar
+from typing import Any
+
+_DELAY_SECONDS = 0.5
+
+
+class _Display:
+    """One transient line on stderr, which appears only once the work has taken a while."""
+
+    def __init__(self) -> None:
+        self.started = time.monotonic()
+        self.bar: Any = None
+
+    def update(self, text: str, done: int | None, total: int | None) -> None:
+        if self.bar is None:
+            if time.monotonic() - self.started < _DELAY_SECONDS:
+                return
+            from rich import progress
+            from rich.console import Console
+
+            self.bar = progress.Progress(
+                progress.SpinnerColumn(),
+                progress.TextColumn("{task.description}", markup=False),
+                progress.BarColumn(),
+                progress.TimeElapsedColumn(),
+                console=Console(stderr=True),
+                transient=True,
+                redirect_stdout=False,
+            )
+            self.bar.add_task(text, total=None)
+            self.bar.start()
+        # A bar that reaches its total stops its clock, though a later stage may follow.
+        self.bar.update(0, description=text, completed=done or 0, total=total and total + 1)
+
+    def close(self) -> None:
+        if self.bar is not None:
+            self.bar.stop()
+            self.bar = None
+
+
+_display: ContextVar[_Display | None] = ContextVar("display", default=None)
+
+
+@contextlib.contextmanager
+def show_progress() -> Iterator[None]:
+    """Show the progress of long work inside the block, if stderr is a terminal."""
+    display = _Display() if sys.stderr.isatty() else None
+    token = _display.set(display)
+    try:
+        yield
+    finally:
+        _display.reset(token)
+        if display is not None:
+            display.close()
+
+
+def report(text: str, done: int | None = None, total: int | None = None) -> None:
+    """Say how far the work has come. Calls from worker threads are ignored."""
+    if (display := _display.get()) is not None:
+        display.update(text, done, total)
+
+
+def clear() -> None:
+    """Remove the progress line, before printing a result."""
+    if (display := _display.get()) is not None:
+        display.close()

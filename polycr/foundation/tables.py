@@ -1,0 +1,136 @@
+"""A table that prints as text, Markdown, LaTeX, CSV and HTML, and the base class of results."""
+
+import csv
+import html
+import io
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from polycr.foundation import markup
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A cell of mathematics, in plain text and in LaTeX (without dollar signs)."""
+
+    text: str
+    latex: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def cell_text(cell: object) -> str:
+    """How a value reads in a table: None is blank, truth is yes or no, floats have four digits."""
+    if cell is None:
+        return ""
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    return f"{cell:.4g}" if isinstance(cell, float) else str(cell)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of values under column names, with a title above and notes below."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    notes: Sequence[str] = ()
+
+    def _numeric(self) -> list[bool]:
+        def is_number(cell: object) -> bool:
+            return cell is None or (isinstance(cell, int | float | Fraction) and not isinstance(cell, bool))
+
+        return [all(is_number(row[k]) for row in self.rows) for k in range(len(self.columns))]
+
+    def _lines(self, render: Callable[[object], str]) -> list[list[str]]:
+        return [[render(cell) for cell in row] for row in (self.columns, *self.rows)]
+
+    def to_text(self) -> str:
+        """Aligned plain text."""
+        lines = self._lines(lambda cell: markup.plain(cell_text(cell)))
+        widths = [max(map(len, column)) for column in zip(*lines)]
+        pads = [str.rjust if numeric else str.ljust for numeric in self._numeric()]
+        body = ["  ".join(pad(c, w) for pad, c, w in zip(pads, line, widths)).rstrip() for line in lines]
+        parts = [markup.plain(self.title), *(body if self.rows else ()), *map(markup.plain, self.notes)]
+        return "\n".join(part for part in parts if part)
+
+    def to_markdown(self) -> str:
+        """A pipe table."""
+        lines = self._lines(lambda cell: markup.markdown(cell_text(cell)))
+        lines.insert(1, ["---:" if numeric else "---" for numeric in self._numeric()])
+        body = "\n".join("| " + " | ".join(line) + " |" for line in lines)
+        parts = [markup.markdown(self.title), body, *map(markup.markdown, self.notes)]
+        return "\n\n".join(part for part in parts if part)
+
+    def to_latex(self) -> str:
+        """A booktabs `tabular`, with the title and notes as comments."""
+
+        def render(cell: object) -> str:
+            return f"${cell.latex}$" if isinstance(cell, Formula) else markup.latex(cell_text(cell))
+
+        head, *body = (" & ".join(line) + r" \\" for line in self._lines(render))
+        layout = "".join("r" if numeric else "l" for numeric in self._numeric())
+        comments = [f"% {markup.plain(text)}" for text in (self.title, *self.notes) if text]
+        rules = [rf"\begin{{tabular}}{{{layout}}}", r"\toprule", head, r"\midrule"]
+        return "\n".join([*comments, *rules, *body, r"\bottomrule", r"\end{tabular}"])
+
+    def to_csv(self) -> str:
+        """The columns and rows alone, with floats in full."""
+        stream = io.StringIO()
+        lines = self._lines(lambda c: str(c) if isinstance(c, float) else markup.spreadsheet(cell_text(c)))
+        csv.writer(stream, lineterminator="\n").writerows(lines)
+        return stream.getvalue()
+
+    def to_html(self) -> str:
+        """An HTML fragment, whose classes stop a notebook from typesetting users' dollar signs."""
+        head, *body = self._lines(lambda cell: html.escape(cell_text(cell)))
+        aligns = [f' style="text-align:{"right" if numeric else "left"}"' for numeric in self._numeric()]
+
+        def line(tag: str, cells: list[str]) -> str:
+            return "<tr>" + "".join(f"<{tag}{a}>{c}</{tag}>" for a, c in zip(aligns, cells)) + "</tr>"
+
+        rows = "".join(line("td", cells) for cells in body)
+        table = f"<table><thead>{line('th', head)}</thead><tbody>{rows}</tbody></table>" if body else ""
+        title = f"<p><strong>{html.escape(self.title)}</strong></p>" if self.title else ""
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
+        return f'<div class="tex2jax_ignore mathjax_ignore">{title}{table}{notes}</div>'
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A pandas DataFrame. Exact numbers stay Fractions."""
+        import pandas
+
+        rows = [[c.text if isinstance(c, Formula) else c for c in row] for row in self.rows]
+        return pandas.DataFrame(rows, columns=list(self.columns))
+
+
+class Tabular:
+    """A result that shows as a table. Subclasses supply `to_table`."""
+
+    def to_table(self) -> Table:
+        """The result as rows and columns."""
+        raise NotImplementedError
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The result as a pandas DataFrame."""
+        return self.to_table().to_frame()
+
+    def to_markdown(self) -> str:
+        """The result as a Markdown table."""
+        return self.to_table().to_markdown()
+
+    def to_latex(self) -> str:
+        """The result as a booktabs table."""
+        return self.to_table().to_latex()
+
+    def __str__(self) -> str:
+        return self.to_table().to_text()
+
+    def _repr_html_(self) -> str:
+        return self.to_table().to_html()

@@ -1,0 +1,1 @@
+"""Exact polyhedral computation. Knows nothing of choice."""

@@ -1,0 +1,1 @@
+"""Choice files in; polyhedron files in and out."""

@@ -1,0 +1,1 @@
+"""Choice vectors and data, the seven models, and what can be computed about them."""

@@ -1,0 +1,107 @@
+"""Observed pairwise choices, by group and by subject."""
+
+import dataclasses
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from polycr.foundation.errors import InputError
+from polycr.foundation.tables import Table, Tabular
+from polycr.models.vectors import ChoiceVector, pair_index, pairs
+
+
+@dataclass(frozen=True, eq=False)
+class ChoiceGroup:
+    """The choices of one group, as parallel arrays with one record for each observed (subject, pair).
+
+    Attributes:
+        name: The group's value of the `by` column; None if the rows were not grouped.
+        items: The item names.
+        subjects: The subject names; None if the data has no ids, and `subject` is then all zeros.
+        subject: Each record's position in `subjects`.
+        pair: Each record's coordinate: the pair i < j of `items` in lexicographic order.
+        numerator, denominator: The exact share of choices of i over j. Integer arrays, of dtype
+            object where 64 bits are too few.
+        responses: How many responses lie behind the share; 0 if the source gave probabilities only.
+        ties: How many of those responses were ties, which count half for each item.
+    """
+
+    name: str | None
+    items: tuple[str, ...]
+    subjects: tuple[str, ...] | None
+    subject: np.ndarray
+    pair: np.ndarray
+    numerator: np.ndarray
+    denominator: np.ndarray
+    responses: np.ndarray
+    ties: np.ndarray
+
+    @cached_property
+    def vector(self) -> ChoiceVector:
+        """Each pair's mean of the subjects' own shares, exactly; None where nobody met the pair."""
+        m = len(pairs(len(self.items)))
+        sums: dict[tuple[int, int], int] = defaultdict(int)
+        for key, share in zip(zip(self.pair.tolist(), self.denominator.tolist()), self.numerator.tolist()):
+            sums[key] += share
+        totals = [Fraction(0)] * m
+        for (pair, denominator), numerator in sums.items():
+            totals[pair] += Fraction(numerator, denominator)
+        counts = np.bincount(self.pair, minlength=m).tolist()
+        return ChoiceVector([t / c if c else None for t, c in zip(totals, counts)], self.items)
+
+    def restrict(self, items: Iterable[object]) -> "ChoiceGroup":
+        """The records on these items, in this order. The list of subjects stays whole."""
+        names = self.vector.restrict(items).items
+        place = np.full(len(self.items), -1)
+        place[[self.items.index(name) for name in names]] = range(len(names))
+        first, second = place[np.array(pairs(len(self.items)))[self.pair]].T
+        kept = (first >= 0) & (second >= 0)
+        low, high = np.minimum(first, second)[kept], np.maximum(first, second)[kept]
+        return dataclasses.replace(
+            self,
+            items=names,
+            subject=self.subject[kept],
+            pair=pair_index(low, high, len(names)),
+            numerator=np.where(first < second, self.numerator, self.denominator - self.numerator)[kept],
+            denominator=self.denominator[kept],
+            responses=self.responses[kept],
+            ties=self.ties[kept],
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class ChoiceData(Tabular):
+    """What `read_choices` read: the groups, the detected layout, and notes on how it was read."""
+
+    groups: tuple[ChoiceGroup, ...]
+    layout: str = "records"
+    notes: tuple[str, ...] = ()
+
+    @property
+    def vector(self) -> ChoiceVector:
+        """The choice vector of the only group. Raises InputError if there are several."""
+        if len(self.groups) != 1:
+            raise InputError(
+                f"The data has {len(self.groups)} groups. Pick one from data.groups, or use check_groups."
+            )
+        return self.groups[0].vector
+
+    def to_table(self) -> Table:
+        """One row a group."""
+        rows = [
+            (
+                "all" if group.name is None else group.name,
+                len(group.items),
+                None if group.subjects is None else len(group.subjects),
+                int(group.responses.sum()) or None,
+                int(group.ties.sum()),
+                len(group.vector.missing),
+            )
+            for group in self.groups
+        ]
+        columns = ("group", "items", "subjects", "responses", "ties", "missing pairs")
+        return Table(f"Read as {self.layout}", columns, rows, self.notes)

@@ -1,0 +1,1 @@
+"""Exported tables, plots and the HTML report."""
