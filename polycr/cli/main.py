@@ -43,7 +43,9 @@ class _Parser(argparse.ArgumentParser):
 
 def build_parser(chosen: Sequence[str]) -> argparse.ArgumentParser:
     """The parser, with the options of the chosen commands."""
-    parser = _Parser(prog="polycr", description="Exact polyhedral computation on models of stochastic choice.")
+    parser = _Parser(
+        prog="polycr", description="Exact polyhedral computation on models of stochastic choice."
+    )
     parser.add_argument("--version", action="version", version=f"polycr {polycr.__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
