@@ -1,0 +1,1 @@
+"""Weak utility under a given ranking of comparison difficulty."""
