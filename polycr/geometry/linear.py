@@ -9,6 +9,7 @@ import flint
 from polycr.geometry.rationals import Rational, primitive
 
 Rows = Sequence[Sequence[Rational]]
+Vector = tuple[int, ...]
 
 
 def dot(left: Sequence[Any], right: Sequence[Any]) -> Any:
@@ -33,7 +34,7 @@ def pivot_columns(rows: Rows) -> list[int]:
     return [next(k for k, entry in enumerate(row) if entry) for row in echelon.tolist()[:count]]
 
 
-def nullspace(rows: Rows, width: int) -> list[tuple[int, ...]]:
+def nullspace(rows: Rows, width: int) -> list[Vector]:
     """Primitive integer vectors that span {x : rows·x = 0}, in `width` coordinates."""
     basis, count = _scaled(rows if len(rows) else [[0] * width]).nullspace()
     return [primitive(int(basis[i, k]) for i in range(width)) for k in range(count)]

@@ -1,0 +1,167 @@
+"""Finite groups of signed permutations: canonical forms, stabilisers and orbits."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numba
+import numpy as np
+
+MAX_WIDTH = 2**15
+MAX_TABLE_ENTRIES = 60_000_000
+
+
+def row_keys(rows: np.ndarray) -> list[bytes]:
+    """Each row of an array as a dictionary key."""
+    rows = np.ascontiguousarray(rows)
+    return rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist()
+
+
+def distinct_rows(rows: np.ndarray) -> np.ndarray:
+    """The positions of the first occurrence of each row, in increasing order."""
+    keys = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel()
+    return np.sort(np.unique(keys, return_index=True)[1])
+
+
+@dataclass(frozen=True, eq=False)
+class Symmetry:
+    """A group that permutes `width` coordinates and may change their signs.
+
+    `table` has one row an element, in lexicographic order. The element g maps x to the vector whose
+    entry k is x[g[k]], or -x[g[k] - width] if g[k] ≥ width.
+
+    >>> swap = Symmetry.generated([[1, 0], [2, 3]], width=2)
+    >>> swap.order, swap.canonical(np.array([[-1, -3]]))[0].tolist()
+    (4, [[3, 1]])
+    """
+
+    table: np.ndarray
+
+    @classmethod
+    def from_elements(cls, elements: np.ndarray) -> "Symmetry":
+        """The group of these elements, in any order and with repeats."""
+        big_endian = np.ascontiguousarray(elements, ">u2")
+        ordered = np.unique(big_endian.view(f"V{2 * elements.shape[1]}").ravel())
+        return cls(ordered.view(">u2").reshape(len(ordered), -1).astype(np.uint16))
+
+    @classmethod
+    def generated(cls, generators: Iterable[Sequence[int] | np.ndarray], width: int) -> "Symmetry":
+        """The group of some generators, by Dimino's coset enumeration.
+
+        A generator that would push the table past MAX_TABLE_ENTRIES is left out. The result is then
+        a subgroup, which saves less work and gives the same answers.
+        """
+        elements = np.arange(width, dtype=np.uint16)[None]
+        used: list[np.ndarray] = []
+        for generator in generators:
+            candidates = [*used, np.asarray(generator, np.uint16)]
+            if (larger := _cosets(elements, candidates)) is not None:
+                elements, used = larger, candidates
+        return cls.from_elements(elements)
+
+    @property
+    def order(self) -> int:
+        """The number of elements."""
+        return len(self.table)
+
+    @cached_property
+    def _blocks(self) -> np.ndarray:
+        """For each k, how many elements agree on the first k coordinates: a coset, and a run of rows."""
+        sizes = [self.order]
+        for column in self.table.T:
+            sizes.append(1 if sizes[-1] == 1 else int((column[: sizes[-1]] == column[0]).sum()))
+        return np.array(sizes)
+
+    def canonical(self, vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's lexicographically greatest image, and the size of its orbit."""
+        return _canonical_forms(self.table, self._blocks, np.ascontiguousarray(vectors, np.int64))
+
+    def stabiliser(self, vector: np.ndarray) -> "Symmetry":
+        """The subgroup that fixes a vector."""
+        both = np.concatenate([vector, -vector]).astype(np.int64)
+        alive = np.empty((2, self.order), np.int64)
+        count, side = _descend(self.table, self._blocks, both, both[: len(vector)].copy(), False, alive)
+        return Symmetry(self.table[alive[side, :count]])
+
+    def subgroup_within(self, most: int) -> "Symmetry":
+        """The group itself if it has at most `most` elements, or else the stabiliser of enough coordinates."""
+        return Symmetry(self.table[: next((size for size in self._blocks if size <= most), 1)])
+
+    def images(self, vector: np.ndarray) -> np.ndarray:
+        """The image of a vector under each element."""
+        return np.concatenate([vector, -vector])[self.table]
+
+    def orbit(self, vector: np.ndarray) -> np.ndarray:
+        """The distinct images of a vector."""
+        small = np.abs(vector).max() < 128
+        images = self.images(vector.astype(np.int8) if small else vector)
+        return images[distinct_rows(images)].astype(vector.dtype)
+
+    def with_constant(self) -> "Symmetry":
+        """The same group on homogeneous coordinates, whose first entry stays fixed."""
+        shifted = self.table + np.uint16(1) + (self.table >= self.table.shape[1])
+        return Symmetry(np.hstack([np.zeros((self.order, 1), np.uint16), shifted]))
+
+
+def _cosets(subgroup: np.ndarray, generators: list[np.ndarray]) -> np.ndarray | None:
+    width = subgroup.shape[1]
+
+    def compose(first: np.ndarray, then: np.ndarray) -> np.ndarray:
+        opposite = np.where(first < width, first + width, first - width).astype(np.uint16)
+        return np.concatenate([first, opposite], axis=-1)[..., then]
+
+    cosets, seen = [subgroup], set(row_keys(subgroup))
+    for coset in cosets:
+        for generator in generators:
+            if compose(coset[0], generator).tobytes() not in seen:
+                if (len(cosets) + 1) * subgroup.size > MAX_TABLE_ENTRIES:
+                    return None
+                cosets.append(compose(coset, generator))
+                seen.update(row_keys(cosets[-1]))
+    return np.vstack(cosets)
+
+
+@numba.njit(cache=True, nogil=True)
+def _descend(
+    table: np.ndarray,
+    blocks: np.ndarray,
+    both: np.ndarray,
+    image: np.ndarray,
+    greatest: bool,
+    alive: np.ndarray,
+) -> tuple[int, int]:
+    """Find the elements that map a vector to `image`, which is first chosen if `greatest` is set.
+
+    Invariant: before coordinate k, alive[side, :count] holds the first row of each coset whose
+    elements give image[:k]. `both` is the vector followed by its negative.
+    """
+    side, count = 0, 1
+    alive[0, 0] = 0
+    for k in range(table.shape[1]):
+        kept = 0
+        for a in range(count):
+            start = alive[side, a]
+            for element in range(start, start + blocks[k], blocks[k + 1]):
+                entry = both[table[element, k]]
+                if greatest and (kept == 0 or entry > image[k]):
+                    image[k], kept = entry, 0
+                if entry == image[k]:
+                    alive[1 - side, kept] = element
+                    kept += 1
+        side, count = 1 - side, kept
+    return count, side
+
+
+@numba.njit(cache=True, nogil=True)
+def _canonical_forms(
+    table: np.ndarray, blocks: np.ndarray, vectors: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    order, width = table.shape
+    forms, sizes = np.empty_like(vectors), np.empty(len(vectors), np.int64)
+    both, alive = np.empty(2 * width, np.int64), np.empty((2, order), np.int64)
+    greatest = order > 0  # Not the literal True, for which numba would compile _descend a second time.
+    for v in range(len(vectors)):
+        for k in range(width):
+            both[k], both[width + k] = vectors[v, k], -vectors[v, k]
+        sizes[v] = order // _descend(table, blocks, both, forms[v], greatest, alive)[0]
+    return forms, sizes
