@@ -1,0 +1,9 @@
+"""Choice data in, from the files that people have.
+
+`sources` turns any format into a `Sheet` of text columns, `detection` picks the layout and the part
+that each column plays, the layout's module turns rows into `Comparisons`, and `tally` adds them up.
+"""
+
+from polycr.io.choices.reading import read_choices, read_columns
+
+__all__ = ["read_choices", "read_columns"]

@@ -1,0 +1,78 @@
+"""Bytes to text, with one kind of line end."""
+
+import codecs
+import re
+
+from polycr.foundation.errors import InputError, excerpt
+
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+
+
+def decode(content: bytes | str, encoding: str | None, notes: list[str]) -> str:
+    """Decode a file. What is not Unicode is read as Windows-1252, with a note."""
+    text = content if isinstance(content, str) else _characters(content, encoding, notes)
+    if "\0" in text:
+        raise InputError(
+            "The file is not text: it holds zero bytes. Give CSV, TSV, xlsx, JSON Lines or Stata, "
+            "or name the encoding with --encoding."
+        )
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Ctrl-Z ends a file from DOS.
+    return text.lstrip("\ufeff").removesuffix("\x1a")
+
+
+def _characters(content: bytes, encoding: str | None, notes: list[str]) -> str:
+    encoding = encoding or _wide_encoding(content)
+    try:
+        return content.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        if encoding:
+            raise InputError(
+                f"The file is not valid {encoding} ({error}). Name its encoding with --encoding."
+            ) from None
+    except (LookupError, ValueError, TypeError):
+        raise InputError(f"--encoding is {excerpt(encoding)}. Give a name like utf-8 or cp1250.") from None
+    return _western(content, notes)
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
+    # Without a mark, UTF-16 shows by the zero half of each digit and separator.
+    even, odd = content[:4000:2].count(0), content[1:4000:2].count(0)
+    if max(even, odd) > 4 * min(even, odd) + len(content[:4000]) // 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _western(content: bytes, notes: list[str]) -> str:
+    """Only the bytes that are not UTF-8 are taken for Windows-1252, so a file pasted from both reads."""
+    text = content.decode(errors="surrogateescape")
+
+    def row(byte: re.Match[str]) -> int:
+        return len(re.findall(r"\r\n?|\n", text[: byte.start()])) + 1
+
+    def character(byte: re.Match[str]) -> str:
+        try:
+            return bytes([ord(byte[0]) - 0xDC00]).decode("cp1252")
+        except UnicodeError:
+            raise InputError(
+                f"Row {row(byte)} is neither UTF-8 nor Windows-1252 text. Name the encoding with --encoding."
+            ) from None
+
+    if "\0" in text or (first := _STRAY_BYTE.search(text)) is None:
+        return text
+    notes.append(
+        f"Row {row(first)} is not UTF-8, so the text was read as Windows-1252. "
+        "If names look wrong, give --encoding."
+    )
+    return _STRAY_BYTE.sub(character, text)

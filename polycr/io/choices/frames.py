@@ -1,0 +1,185 @@
+"""Tables that come with typed cells: DataFrames, arrays, records, workbooks and Stata files."""
+
+import functools
+import io
+import itertools
+import json
+import re
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from polycr.foundation import progress
+from polycr.foundation.errors import InputError, PolycrError, excerpt
+from polycr.io.choices import grid
+from polycr.io.choices.cells import as_name, is_missing, is_numeric, text_of
+from polycr.io.choices.limits import check_size
+from polycr.io.choices.request import Request
+from polycr.io.choices.sheet import Column, Encoder, Sheet, listing
+
+
+def _sheet(names: Iterable[Any], size: int, load: Callable[[int], Column], headed: bool = True) -> Sheet:
+    header = tuple(map(as_name, names))
+    check_size(size, len(header))
+    return Sheet(header, np.arange(1, size + 1, dtype=np.int32), functools.cache(load), headed=headed)
+
+
+def pandas_sheet(frame: Any) -> Sheet:
+    """A pandas DataFrame. An index that says something comes first among the columns."""
+    index = frame.index
+    plain = index.nlevels == 1 and index.name is None and index.dtype.kind == "i"
+    levels = (
+        0
+        if plain and not (len(index) <= frame.shape[1] and index.isin(frame.columns).any())
+        else index.nlevels
+    )
+
+    def load(position: int) -> Column:
+        cells = index.get_level_values(position) if position < levels else frame.iloc[:, position - levels]
+        try:
+            codes, values = cells.factorize()
+        except TypeError:  # A cell holds a list.
+            return Column.of(cells)
+        # The code of an absent value is -1, which picks the last label.
+        return Column.merging([*map(text_of, values.to_numpy()), ""], codes)
+
+    names = [name[-1] if isinstance(name, tuple) else name for name in frame.columns]
+    return _sheet([*index.names[:levels], *names], len(frame), load)
+
+
+def polars_sheet(frame: Any) -> Sheet:
+    """A polars DataFrame or LazyFrame."""
+    frame = frame.collect() if hasattr(frame, "collect") else frame
+
+    def load(position: int) -> Column:
+        cells = frame.to_series(position)
+        if not cells.dtype.is_float():
+            return Column.of(cells.to_list())
+        values, codes = np.unique(cells.to_numpy(), return_inverse=True)
+        return Column.merging(map(text_of, values), codes)
+
+    return _sheet(frame.columns, frame.height, load)
+
+
+def columns_sheet(columns: Mapping[Any, Any]) -> Sheet:
+    """A mapping from names to columns."""
+    cells = list(columns.values())
+    listed = all(hasattr(c, "__len__") and not isinstance(c, str | Mapping) for c in cells)
+    if not listed or len(set(map(len, cells))) != 1:
+        raise InputError(
+            "A mapping must hold columns of one length, like {'winner': [...], 'loser': [...]}. "
+            "Give probabilities by pair to ChoiceVector."
+        )
+    return _sheet(columns, len(cells[0]), lambda position: Column.of(cells[position]))
+
+
+def array_sheet(array: Any, request: Request) -> Sheet:
+    """An array or a list: of rows, with or without a header, or of records."""
+    if fields := getattr(getattr(array, "dtype", None), "names", None):
+        return columns_sheet({name: array[name] for name in fields})
+    if isinstance(array, np.ma.MaskedArray):
+        array = array.tolist()
+    rows = list(np.atleast_1d(np.asarray(array)) if hasattr(array, "__array__") else array)
+    check_size(len(rows))
+    if rows and all(isinstance(row, Mapping) for row in rows):
+        return _records_sheet(enumerate(rows, 1))
+    if not all(isinstance(row, Sequence | np.ndarray) and not isinstance(row, str) for row in rows):
+        raise InputError("An array of choices needs rows and columns. Give a flat vector to ChoiceVector.")
+    cells = [list(map(text_of, row)) for row in rows]
+    square = rows and all(len(row) == len(rows) for row in rows)
+    if square and not any(isinstance(cell, str) and not _is_value(cell) for row in rows for cell in row):
+        names = range(1, len(rows) + 1)
+        return _sheet(names, len(rows), lambda k: Column.of(row[k] for row in cells), headed=False)
+    return grid.sheet_of_rows(cells, request)
+
+
+def _is_value(cell: str) -> bool:
+    return is_numeric(cell) or is_missing(cell)
+
+
+def json_sheet(text: str) -> Sheet:
+    """JSON Lines, or one JSON array of objects. Numbers keep their digits."""
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
+
+    def parse(part: str, number: int) -> Any:
+        try:
+            return decoder.decode(part)
+        except (json.JSONDecodeError, RecursionError) as error:
+            raise InputError(
+                f"Row {number + getattr(error, 'lineno', 1) - 1} is not valid JSON "
+                f"({getattr(error, 'msg', 'nested too deeply')}). Give one whole object on each line."
+            ) from None
+
+    if re.match(r"\s*\[", text):
+        return _records_sheet(enumerate(parse(text, 1), 1))
+    check_size(text.count("\n"))
+    lines = enumerate(text.split("\n"), 1)
+    return _records_sheet((k, parse(line, k)) for k, line in lines if line and not line.isspace())
+
+
+def _records_sheet(records: Iterator[tuple[int, Any]]) -> Sheet:
+    encoders: dict[Any, Encoder] = {}
+    rows: list[int] = []
+    while batch := dict(itertools.islice(records, 500)):
+        for number, record in batch.items():
+            if not isinstance(record, Mapping):
+                raise InputError(f"Row {number} is {excerpt(record)}. Give one object for each row.")
+        keys = dict.fromkeys(itertools.chain(encoders, *batch.values()))
+        check_size(len(rows) + len(batch), len(keys))
+        for key in keys:
+            if key not in encoders:
+                encoders[key] = Encoder()
+                encoders[key].add([""] * len(rows))
+            cells = [record.get(key) for record in batch.values()]
+            encoders[key].add([cell if type(cell) is str else text_of(cell) for cell in cells])
+        rows += batch
+        progress.report(f"Reading rows: {len(rows):,}")
+    columns = list(encoders.values())
+    load = functools.cache(lambda position: columns[position].column())
+    return Sheet(tuple(map(as_name, encoders)), np.array(rows, np.int32), load)
+
+
+def _opened(kind: str, read: Callable[[], Any]) -> Any:
+    """Run another library's reader, which may fail in any way on a damaged file."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return read()
+    except PolycrError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"The file is not a readable {kind} ({excerpt(error, 80)}). Save it again, or as CSV."
+        ) from error
+
+
+def stata_sheet(content: bytes) -> Sheet:
+    """A Stata file. A column with value labels holds the labels."""
+    import pandas
+
+    return pandas_sheet(_opened("Stata file", lambda: pandas.read_stata(io.BytesIO(content))))
+
+
+def workbook_sheet(content: bytes, request: Request) -> Sheet:
+    """The worksheet that the caller named, or the only one with data."""
+    import openpyxl
+
+    def read() -> list[list[str]]:
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        for page in book.worksheets:
+            page.reset_dimensions()  # Some programs declare a wrong size.
+        filled = {page.title: page for page in book.worksheets if any(map(grid.trimmed, page.values))}
+        wanted = (request.sheet or "").casefold()
+        chosen = [page for title, page in filled.items() if wanted in ("", title.casefold())]
+        if filled and len(chosen) != 1:
+            raise InputError(f"The workbook has the sheets {listing(filled)}. Choose one with --sheet.")
+        rows = []
+        for row in chosen[0].values if chosen else ():
+            rows.append(grid.trimmed(row))
+            check_size(len(rows), len(rows[-1]))
+            progress.report(f"Reading rows: {len(rows):,}")
+        return rows
+
+    return grid.sheet_of_rows(_opened("xlsx workbook", read), request)

@@ -1,0 +1,24 @@
+"""The sizes past which a source is refused. The limits on items and digits hold for all input."""
+
+from polycr.foundation.errors import LimitError
+
+MAX_BYTES = 2 * 10**9
+MAX_ROWS = 20_000_000
+MAX_CELLS = 500_000_000
+MAX_COUNT = 10**12
+"""The largest count in one cell."""
+MAX_RESPONSES = 10**18
+"""The largest sum of counts: twice it still fits in 64 bits."""
+
+
+def check_size(rows: int, columns: int = 1) -> None:
+    """Refuse a table with too many rows or cells."""
+    if rows > MAX_ROWS:
+        raise LimitError(
+            f"There are {rows:,} rows, and the limit is {MAX_ROWS:,}. Add the trials up to pair counts first."
+        )
+    if rows * columns > MAX_CELLS:
+        raise LimitError(
+            f"There are {rows:,} rows of {columns:,} columns, and the limit is {MAX_CELLS:,} cells. "
+            "Remove the columns that say nothing of the choices."
+        )

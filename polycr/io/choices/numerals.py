@@ -1,0 +1,163 @@
+"""Columns of exact numbers, with decimal commas, thousands marks and percent signs."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from polycr.foundation.errors import InputError, LimitError, excerpt
+from polycr.geometry.rationals import Rational, exact
+from polycr.io.choices.cells import RoundedText, is_missing, is_numeric
+from polycr.io.choices.limits import MAX_COUNT
+from polycr.io.choices.sheet import Column, Sheet
+
+_OTHER = {".": ",", ",": "."}
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    mark: re.compile(rf"([+-]?[1-9]\d{{0,2}}(?:[{other}'’ ]\d{{3}})+)([{mark}]\d*)?")
+    for mark, other in _OTHER.items()
+}
+
+
+def decimal_mark(sheet: Sheet, texts: Iterable[str], given: str | None) -> str | None:
+    """The caller's decimal mark, or the one that some cells prove, or else the format's own."""
+    if given:
+        return given
+    proven = set()
+    for text in texts:
+        marks = re.findall("[.,]", text)
+        if marks and is_numeric(text) and not _EITHER_WAY.fullmatch(text):
+            proven.add(_OTHER[marks[-1]] if marks.count(marks[-1]) > 1 else marks[-1])
+    return sheet.decimal if not proven else proven.pop() if len(proven) == 1 else None
+
+
+def _plain(text: str, mark: str | None) -> str:
+    """A number with a decimal point and no thousands marks."""
+    if _EITHER_WAY.fullmatch(text):
+        if mark is None:
+            raise InputError(
+                f"{excerpt(text)} may have a decimal mark or a thousands mark. "
+                "Name the decimal mark with --decimal . or --decimal ,"
+            )
+        return text.replace(_OTHER[mark], "").replace(",", ".")
+    for pattern in _GROUPED.values():
+        if grouped := pattern.fullmatch(text):
+            return re.sub("[.,'’ ]", "", grouped[1]) + (grouped[2] or "").replace(",", ".")
+    return text.replace(",", ".") if is_numeric(text) else text
+
+
+def number(text: str, mark: str | None) -> Rational:
+    """Read a cell exactly.
+
+    >>> number("12,5 %", None), number("1,200", "."), number("2.0", None)
+    (Fraction(1, 8), 1200, 2)
+    """
+    if text.isascii() and text.isdigit() and len(text) < 19:
+        return int(text)
+    if text.endswith("%"):
+        value = exact(text[:-1].replace(",", ".")) / 100
+    else:
+        value = exact(float(text) if isinstance(text, RoundedText) else _plain(text, mark))
+    return value.numerator if value.denominator == 1 else value
+
+
+def count(text: str, mark: str | None) -> Rational:
+    """Read a number of responses. A half stands for a tie that was split."""
+    value = number(text, mark)
+    if value < 0:
+        raise InputError(f"the count {excerpt(text)} is negative. Correct it, or leave the cell empty.")
+    if value.denominator > 2 or text.endswith("%"):
+        raise InputError(
+            f"{excerpt(text)} is not a count. Give whole numbers; name a column of probabilities with "
+            "--column share=NAME, the content of a matrix with --values, a decimal mark with --decimal."
+        )
+    if value > MAX_COUNT:
+        raise LimitError(f"the count {excerpt(text)} is past the limit of {MAX_COUNT:,}. Give probabilities.")
+    return value
+
+
+def share(text: str, percent: bool, votes: int | None = None) -> tuple[Rational, bool]:
+    """Read a probability, and say whether it was restored from its rounded form.
+
+    It is restored if exactly one whole number of `votes` rounds to the digits given.
+
+    >>> share("0.333", False, 3), share("0.333", False)
+    ((Fraction(1, 3), True), (Fraction(333, 1000), False))
+    """
+    # No probability reaches a thousand, so a comma is a decimal mark.
+    digits = text.removesuffix("%").replace(",", ".") if is_numeric(text) else text
+    scale = 100 if percent or text.endswith("%") else 1
+    value = exact(digits) / scale
+    if not 0 <= value <= 1:
+        remedy = (
+            "If the numbers are percentages, add --values percent." if 1 < value <= 100 else "Correct it."
+        )
+        raise InputError(f"the probability {excerpt(text)} is outside [0, 1]. {remedy}")
+    if votes and "/" not in digits and (2 * value * votes).denominator > 1:
+        # Digits past the fifteenth are a float's noise.
+        places = min(-int(Decimal(digits.replace("−", "-")).as_tuple().exponent), 15)
+        slack = Fraction(votes, 2 * scale) / Fraction(10) ** places
+        low, high = math.ceil(value * votes - slack), math.floor(value * votes + slack)
+        if low == high:
+            return Fraction(low, votes), True
+    if isinstance(text, RoundedText) and not (votes and (2 * value * votes).denominator == 1):
+        raise InputError(
+            f"the float {text} has been rounded, and rounding can change a verdict. Give counts, "
+            "exact values like '2/3', or the number of votes behind each share with --votes."
+        )
+    return value, False
+
+
+def parse_column(
+    column: Column, parse: Callable[[str], Rational], place: Callable[[int], str]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's number, and whether it has one. The numbers are int64 if all are whole, else objects.
+
+    `place` names the cell at a position, for the first one that `parse` refuses.
+    """
+    values: list[Rational] = [0] * len(column.labels)
+    faults = {}
+    for code in np.flatnonzero(np.bincount(column.codes)).tolist():
+        if not is_missing(text := column.labels[code]):
+            try:
+                values[code] = parse(text)
+            except InputError as error:
+                faults[code] = error
+    if faults:
+        first = int(np.isin(column.codes, list(faults)).argmax())
+        fault = faults[column.codes[first]]
+        raise type(fault)(f"{place(first)}: {fault}")
+    whole = all(value.denominator == 1 and abs(value) <= MAX_COUNT for value in values)
+    return np.array(values, dtype=np.int64 if whole else object)[column.codes], ~column.map(is_missing)
+
+
+def count_columns(
+    sheet: Sheet, positions: Sequence[int], decimal: str | None
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Some columns of counts, each as `parse_column` gives it."""
+    mark = decimal_mark(sheet, (text for k in positions for text in sheet.load(k).labels), decimal)
+
+    def read(position: int) -> tuple[np.ndarray, np.ndarray]:
+        return parse_column(
+            sheet.load(position),
+            lambda text: count(text, mark),
+            lambda r: f"Row {sheet.rows[r]}, column {sheet.title(position)}",
+        )
+
+    return [read(position) for position in positions]
+
+
+def whole_counts(sheet: Sheet, position: int, decimal: str | None, *, optional: bool = False) -> np.ndarray:
+    """A column of whole numbers of responses. If they are `optional`, an empty cell is 0."""
+    [(counts, given)] = count_columns(sheet, [position], decimal)
+    sheet.refuse(
+        ~(given | optional) | (counts % 1 != 0),
+        lambda r: (
+            f"{excerpt(sheet.load(position)[r])} in column {sheet.title(position)} is not a whole "
+            "number of responses. Correct it, or remove the row."
+        ),
+    )
+    return counts.astype(np.int64)

@@ -1,0 +1,161 @@
+"""A table of text, whatever format it came in. Each distinct cell is cleaned and parsed only once."""
+
+import dataclasses
+import functools
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from polycr.foundation.errors import InputError, excerpt
+from polycr.io.choices.cells import as_name, text_of
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Row r holds `labels[codes[r]]`. Labels are distinct; some may belong to rows since left out."""
+
+    labels: Sequence[str]
+    codes: np.ndarray
+
+    @staticmethod
+    def merging(labels: Iterable[str], codes: np.ndarray) -> "Column":
+        """A column from labels that may repeat."""
+        encoder = Encoder()
+        encoder.add(labels)
+        return Column(list(encoder.index), encoder.parts[0][codes])
+
+    @staticmethod
+    def of(values: Iterable[Any]) -> "Column":
+        """A column from cells of any type."""
+        encoder = Encoder()
+        encoder.add(value if type(value) is str else text_of(value) for value in values)
+        return encoder.column()
+
+    def __getitem__(self, row: int) -> str:
+        return self.labels[self.codes[row]]
+
+    def take(self, rows: np.ndarray) -> "Column":
+        """The same column on some rows, given as a mask or as positions."""
+        return Column(self.labels, self.codes[rows])
+
+    def map(self, function: Callable[[str], Any], dtype: Any = bool) -> np.ndarray:
+        """A function's value on each row."""
+        return np.array([function(label) for label in self.labels], dtype=dtype)[self.codes]
+
+    def present(self) -> list[str]:
+        """The labels that some row holds."""
+        return list(itertools.compress(self.labels, np.bincount(self.codes).tolist()))
+
+    def names(self) -> "Column":
+        """The cells read as names, so that `2.0` and `2` are one."""
+        return Column.merging(map(as_name, self.labels), self.codes)
+
+
+class Encoder:
+    """Builds a column from runs of cells."""
+
+    def __init__(self) -> None:
+        self.index: dict[str, int] = defaultdict(itertools.count().__next__)
+        self.parts: list[np.ndarray] = []
+
+    def add(self, cells: Iterable[str]) -> None:
+        """Append some rows."""
+        self.parts.append(np.fromiter(map(self.index.__getitem__, cells), np.int32))
+
+    def column(self) -> Column:
+        """The rows so far, cleaned."""
+        return Column.merging(map(text_of, self.index), np.concatenate(self.parts or [np.zeros(0, np.int32)]))
+
+
+def shared_labels(*columns: Column) -> list[Column]:
+    """The same columns over one list of labels, so that their codes can be compared."""
+    encoder = Encoder()
+    for column in columns:
+        encoder.add(column.labels)
+    labels = list(encoder.index)
+    return [Column(labels, place[column.codes]) for place, column in zip(encoder.parts, columns)]
+
+
+def stacked(columns: Sequence[Column]) -> Column:
+    """Some columns, one below the other."""
+    shared = shared_labels(*columns)
+    return Column(shared[0].labels, np.concatenate([column.codes for column in shared]))
+
+
+def listing(values: Iterable[object], most: int = 12) -> str:
+    """The first few values, quoted for a message."""
+    shown = list(itertools.islice(values, most + 1))
+    return ", ".join([*map(excerpt, shown[:most]), *["…"][: len(shown) > most]])
+
+
+def row_listing(rows: Sequence[int] | np.ndarray) -> str:
+    """Row numbers for a note: `row 4`, or `7 rows (4, 9, 11, 12, 20, …)`."""
+    if len(rows) == 1:
+        return f"row {rows[0]}"
+    return f"{len(rows):,} rows ({', '.join(map(str, rows[:5]))}{', …' if len(rows) > 5 else ''})"
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """Named columns, loaded on demand.
+
+    Attributes:
+        names: The header; the positions 1, 2, … if `headed` is false.
+        rows: Each row's number in the source, counted from 1.
+        load: Gives the column at a position.
+        notes: What the user should know about the reading. Sheets cut from this one share the list.
+        decimal: The decimal mark to assume where the numbers themselves do not tell.
+    """
+
+    names: tuple[str, ...]
+    rows: np.ndarray
+    load: Callable[[int], Column]
+    notes: list[str] = field(default_factory=list)
+    decimal: str | None = "."
+    headed: bool = True
+
+    def take(self, kept: np.ndarray) -> "Sheet":
+        """The rows under a mask."""
+        return self if kept.all() else self.repeat(kept)
+
+    def repeat(self, rows: np.ndarray) -> "Sheet":
+        """The rows at these positions, which may recur."""
+        load = functools.cache(lambda position: self.load(position).take(rows))
+        return dataclasses.replace(self, rows=self.rows[rows], load=load)
+
+    def skip(self, skipped: np.ndarray, reason: str) -> "Sheet":
+        """The rows outside a mask, with a note on the others."""
+        if skipped.any():
+            self.notes.append(f"Left out {row_listing(self.rows[skipped])}: {reason}.")
+        return self.take(~skipped)
+
+    def find(self, name: str) -> int:
+        """The position of the column with this name, in any letter case, or with this number."""
+        for fold in (str, str.casefold):
+            found = [k for k, known in enumerate(self.names) if fold(known) == fold(name)]
+            if len(found) > 1:
+                raise InputError(
+                    f"Columns {found[0] + 1} and {found[1] + 1} are both called {excerpt(name)}. "
+                    "Give the column's number in place of its name."
+                )
+            if found:
+                return found[0]
+        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(self.names):
+            return int(name) - 1
+        raise InputError(f"There is no column {excerpt(name)}. Choose from: {listing(self.names, 30)}.")
+
+    def title(self, position: int) -> str:
+        """How a message refers to a column."""
+        return excerpt(self.names[position]) if self.headed and self.names[position] else str(position + 1)
+
+    def refuse(self, faulty: np.ndarray, fault: Callable[[int], str]) -> None:
+        """Raise InputError for the first row under a mask, which `fault` describes from its position."""
+        if faulty.any():
+            first = int(faulty.argmax())
+            others = np.setdiff1d(self.rows[faulty], self.rows[first])
+            more = f" Likewise {row_listing(others)}." if len(others) else ""
+            raise InputError(f"Row {self.rows[first]}: {fault(first)}{more}")
