@@ -53,6 +53,7 @@ class Search:
     def __init__(self, recipe: Callable[[], Cone], depth: int = 0) -> None:
         self.recipe, self.cone, self.depth = recipe, recipe(), depth
         self.classes: dict[bytes, FacetOrbit] = {}
+        self.facet_count = 0
         self.complete = False
         self._proof_level = 0
         self._polar: tuple[frozenset[bytes], Search] | None = None
@@ -67,6 +68,7 @@ class Search:
                 level = max(0, math.ceil(math.log2(max(1, incidence) / (2 * self.cone.width))))
                 self.classes[key] = FacetOrbit(tuple(normal), size, incidence, level)
                 self.cone.verified.add(key)
+                self.facet_count += size
         return [self.classes[key] for key in keys]
 
     @property

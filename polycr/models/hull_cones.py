@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from polycr.geometry.cones import Cone
-from polycr.geometry.linear import Vector
+from polycr.geometry.linear import Vector, rank
 from polycr.geometry.rationals import primitive
 from polycr.geometry.symmetry import Symmetry
 from polycr.models.catalogue import Model
@@ -28,17 +28,18 @@ def hull_cone(model: Model, n: int) -> Cone:
     columns = np.ones((points.shape[1] + 1, len(points)), np.int8)
     columns[1:] = points.T
     first = (1,) + (0,) * points.shape[1]
-    if model == Model.RU:
-        return Cone(columns, first, relabelling(n + 1).with_constant(), _circulation(n))
-    return Cone(columns, first, relabelling(n).with_constant(), np.eye(len(columns), dtype=np.int64))
+    if model == Model.CSS:
+        return Cone(columns, first, relabelling(n).with_constant(), np.eye(len(columns), dtype=np.int64))
+    return Cone(columns, first, relabelling(n + 1).with_constant(), _circulation(n))
 
 
 def _circulation(n: int) -> np.ndarray:
-    """The lift that gives `ru` its group of order 2·(n+1)!.
+    """The lift that gives `ru` and `cmu` their group of order 2·(n+1)!.
 
     A linear order is a cyclic order with one more item n, cut open there. Read a normal as a flow
     between the items and let item n absorb each item's surplus. Its value on a cyclic order then
-    does not depend on where that is cut, so all n + 1 items may be relabelled.
+    does not depend on where that is cut, so all n + 1 items may be relabelled. These maps are
+    integral and permute the bounds and triangles, so they also keep the partial orders.
     """
     lift = np.zeros((len(pairs(n)) + 1, len(pairs(n + 1)) + 1), np.int64)
     lift[0, 0] = 1
@@ -72,7 +73,7 @@ def rows_of(model: Model, n: int, normal: Vector) -> list[Vector]:
     if model == Model.CWU:
         slopes = [forward - backward for forward, backward in zip(normal[1 : m + 1], normal[m + 1 :])]
         return [(normal[0], *slopes)] if any(slopes) else []
-    if model != Model.RU:
+    if model == Model.CSS:
         return [normal]
     flow = dict(zip(pairs(n + 1), (np.array(normal) @ _circulation(n))[1:].tolist()))
     return [(normal[0], *(flow[pair] for pair in pairs(n + 1) if cut not in pair)) for cut in range(n + 1)]
@@ -89,3 +90,10 @@ def with_another_item(row: Vector, n: int) -> Vector:
     """A row on n items as a row on n + 1."""
     slopes = dict(zip(itertools.combinations(range(n), 2), row[1:]))
     return (row[0], *(slopes.get(pair, 0) for pair in pairs(n + 1)))
+
+
+def is_facet(cone: Cone, normal: Vector) -> bool:
+    """Whether a normal is valid on every generator and tight on enough independent ones."""
+    slacks = cone.slacks(normal)
+    tight = cone.columns[:, slacks == 0].astype(float)  # Counts of small integers, exact in floats.
+    return bool(slacks.min() >= 0) and rank((tight @ tight.T).astype(np.int64).tolist()) == cone.width - 1

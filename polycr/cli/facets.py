@@ -1,0 +1,41 @@
+"""`polycr facets`."""
+
+import argparse
+from typing import Any
+
+from polycr.cli import options, table_output
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    options.add_model_and_size(parser)
+    parser.add_argument("--menus", action="store_true", help="use all menus in place of pairs")
+    parser.add_argument("--engine", default="auto", help="auto, symmetric, or cddlib (the slow reference)")
+    parser.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="stop with a partial table; a later call resumes"
+    )
+    table_output.add_options(parser)
+    options.add_shared(parser, "jobs", "no-cache", "scheduler")
+
+
+def run(args: argparse.Namespace) -> int:
+    """Print the table."""
+
+    def compute() -> Any:
+        if args.menus:
+            from polycr.models.menus import menu_facets
+
+            return menu_facets(args.model, args.n)
+        from polycr.models.facets import facets
+
+        return facets(
+            args.model,
+            args.n,
+            engine=args.engine,
+            jobs=args.jobs,
+            cache=not args.no_cache,
+            time_limit=args.time_limit,
+            scheduler=args.scheduler,
+        )
+
+    return table_output.write(args, compute)
