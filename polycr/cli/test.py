@@ -1,0 +1,89 @@
+"""`polycr test`."""
+
+import argparse
+import re
+
+from polycr.cli import choices
+from polycr.cli.options import add_shared, emit, integers
+from polycr.foundation.errors import InputError, excerpt
+from polycr.foundation.files import read_bytes
+
+_SETTINGS = (
+    "level",
+    "draws",
+    "step",
+    "epsilon",
+    "resample",
+    "method",
+    "subsample",
+    "seed",
+    "jobs",
+    "scheduler",
+)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the options. Those that are omitted take the library's defaults."""
+    parser.add_argument("file", metavar="FILE", help="a file of choices, or - for standard input")
+    parser.add_argument("--model", required=True, help="css, cmu, cwu or ru")
+    parser.add_argument("--level", metavar="ALPHA", help="the significance level (default: 0.05)")
+    parser.add_argument(
+        "--draws", type=int, metavar="N", help="draws from the null distribution (default: 999)"
+    )
+    step = parser.add_mutually_exclusive_group()
+    step.add_argument("--step", metavar="A", help="the a in the step ε = N^(-a) (default: 1/3)")
+    step.add_argument("--epsilon", metavar="E", help="the step ε itself")
+    parser.add_argument(
+        "--resample", metavar="UNIT", help="subjects or responses (default: subjects, if several)"
+    )
+    parser.add_argument("--method", help="bootstrap (default), gaussian or subsampling")
+    parser.add_argument(
+        "--subsample", type=int, metavar="B", help="the size of a subsample (default: N^(2/3))"
+    )
+    whole = parser.add_mutually_exclusive_group()
+    whole.add_argument(
+        "--omega", metavar="FILE", help="the weight matrix Ω, or its diagonal, as rows of numbers"
+    )
+    whole.add_argument(
+        "--split", action="store_true", help="screen subsets on one half, and test on the other"
+    )
+    parser.add_argument("--sizes", metavar="K,…", help="the subset sizes of --split (default: 3,4,5)")
+    add_shared(parser, "json", "seed", "jobs", "scheduler", "no-cache")
+    choices.add_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Print each group's test, or the tests of subsets."""
+    from polycr.stats.splitting import SubsetTests, test_subsets
+    from polycr.stats.testing import TestResults, test_groups
+
+    options = {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
+    if args.sizes is not None:
+        if not args.split:
+            raise InputError("--sizes belongs to --split. Add that, or choose one subset with --items.")
+        options["sizes"] = integers(args.sizes, "--sizes")
+    if args.omega is not None:
+        options["omega"] = _read_omega(args.omega)
+    data = choices.read(args)
+    result: SubsetTests | TestResults
+    result = (test_subsets if args.split else test_groups)(
+        data, args.model, cache=not args.no_cache, **options
+    )
+    emit(args, result.to_json(), result)
+    return 0
+
+
+def _read_omega(path: str) -> list[list[float]] | list[float]:
+    from polycr.stats.settings import real
+
+    lines = read_bytes(path).decode("utf-8-sig", "replace").splitlines()
+    rows = [
+        [
+            real(entry, f"An entry on line {number} of {excerpt(path)}")
+            for entry in re.split(r"\s*[,;]\s*|\s+", text)
+        ]
+        for number, line in enumerate(lines, 1)
+        if (text := line.strip())
+    ]
+    diagonal = len(rows) == 1 or all(len(row) == 1 for row in rows)
+    return [entry for row in rows for entry in row] if diagonal else rows

@@ -1,0 +1,97 @@
+"""A yes/no task: one row a trial, with a subject, an item and an answer."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from polycr.foundation.errors import InputError, excerpt
+from polycr.io.choices import headers, responses
+from polycr.io.choices.cells import is_missing, natural_key
+from polycr.io.choices.reading import read_columns
+from polycr.io.choices.request import make_request
+from polycr.io.choices.sheet import Column, Sheet, listing
+from polycr.io.choices.tally import distinct
+from polycr.stats.tastes import YesNoData
+
+_ROLES = ("subject", "item", "choice")
+
+
+def read_yes_no(
+    source: Any,
+    *,
+    where: Mapping[str, object] | None = None,
+    columns: Mapping[str, object] | None = None,
+    codes: Sequence[object] | None = None,
+    header: int | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+) -> YesNoData:
+    """Read a yes/no task from any table that `read_choices` takes, with the same options.
+
+    `columns` may name the columns for the roles subject, item and choice. `codes` gives the answers
+    for yes and for no, if they are not words, or 1 and 0. Raises InputError with the row at fault.
+
+    >>> read_yes_no({"subject": [1, 1], "item": ["tea", "tea"], "response": ["yes", "no"]}).yes
+    array([1])
+    """
+    request = make_request(columns=columns, codes=codes)
+    if unknown := set(request.columns) - set(_ROLES):
+        raise InputError(f"A yes/no task has no role {min(unknown)}. Choose from: {', '.join(_ROLES)}.")
+    if request.codes and len(request.codes) != 2:
+        raise InputError("A yes/no task has two codes. Give the one for yes and the one for no.")
+    table = read_columns(
+        source,
+        where=where,
+        columns=columns,
+        header=header,
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+    )
+    item_at = _position(table, "item", request.columns)
+    with_item = table.take(table.load(item_at).map(bool))
+    subject_at, answer_at = (_position(with_item, role, request.columns) for role in ("subject", "choice"))
+    titles = (f"{role} {table.title(k)}" for role, k in zip(_ROLES, (subject_at, item_at, answer_at)))
+    table.notes.append(f"Columns: {', '.join(titles)}.")
+    table = table.skip(table.load(answer_at).map(is_missing), "no answer")
+    subject, item = (_names(table, position) for position in (subject_at, item_at))
+    yes = _answers(table, table.load(answer_at).names(), request.codes)
+    record, lead = distinct(subject.codes, item.codes)
+    counts = (np.bincount(record, answer).astype(np.int64) for answer in (yes, ~yes))
+    names = (tuple(subject.labels), tuple(item.labels))
+    return YesNoData(
+        *names, subject.codes[lead], item.codes[lead], next(counts), next(counts), tuple(table.notes)
+    )
+
+
+def _position(table: Sheet, role: str, named: Mapping[str, str]) -> int:
+    """The best column for a role that has any value. A file may hold a second task in other columns."""
+    for position in [table.find(named[role])] if role in named else headers.with_role(table.names, role):
+        if not table.load(position).map(is_missing).all():
+            return position
+    raise InputError(
+        f"No column has values for the role {role} of a yes/no task. "
+        f"Give --column {role}=NAME, with one of: {listing(table.names, 30)}."
+    )
+
+
+def _names(table: Sheet, position: int) -> Column:
+    column = table.load(position).names()
+    table.refuse(~column.map(bool), lambda _: f"column {table.title(position)} is empty. Fill it in.")
+    place = {name: k for k, name in enumerate(sorted(column.present(), key=natural_key))}
+    return Column(list(place), column.map(lambda name: place.get(name, -1), np.int64))
+
+
+def _answers(table: Sheet, column: Column, codes: Sequence[str] | None) -> np.ndarray:
+    keys = responses.keys_of(column.present())
+    meanings = responses.given_meanings(codes) if codes else responses.yes_no_meanings(keys, responses.FIRST)
+    answer = column.map(lambda label: meanings.get(min(responses.keys_of([label]), default=""), -1), np.int8)
+    table.refuse(
+        (answer != responses.FIRST) & (answer != responses.SECOND),
+        lambda r: (
+            f"the answer {excerpt(column[r])} is neither yes nor no. Correct it, or give --codes YES,NO."
+        ),
+    )
+    return answer == responses.FIRST

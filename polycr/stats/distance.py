@@ -1,0 +1,189 @@
+"""The distance from any point, in the unit cube or not, to a hull on the observed pairs.
+
+Up to five items every hull is cut out by the bounds and the cycle inequalities, and projection on
+those is quickest. Larger hulls are reached through their vertices. Past seven items the vertices of
+`css` and `cmu` are too many, so the distance is bracketed: both contain `ru`, and both satisfy its
+cycle inequalities.
+"""
+
+import functools
+import itertools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from polycr.foundation.errors import InputError, LimitError
+from polycr.geometry.projection import EUCLIDEAN, Halfspaces
+from polycr.models.catalogue import Model, model_named
+from polycr.models.vectors import pairs
+from polycr.stats.order_hull import OrderHull
+
+MAX_ITEMS = 20
+_MOST_BY_CYCLES = 5
+MOST_LISTED = 7
+_MOST_CYCLES = 20_000
+_WORST_CONDITION = 1e10
+_SAME = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Location:
+    """Bounds on a point's distance, a point of the hull at distance `high`, and warm starts nearby."""
+
+    low: float
+    high: float
+    nearest: np.ndarray
+    starts: tuple[Any, Any] = (None, None)
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    """Measures distances scale·|factor·y| to a hull that contains `inner` and lies in `outer`.
+
+    `outer` is None when `inner` is the hull itself; the two bounds are then equal.
+    """
+
+    inner: Halfspaces | OrderHull
+    outer: Halfspaces | None
+    factor: np.ndarray
+    scale: float
+
+    def locate(self, point: np.ndarray) -> Location:
+        """Project one point."""
+        targets = np.array([point], float)
+        inner = self.inner.project(targets, self.factor)
+        outer = self.outer.project(targets, self.factor) if self.outer else inner
+        (low,), (high,) = self._lengths(outer.offsets, inner.offsets)
+        offset = np.linalg.solve(self.factor, inner.offsets[0]) if len(self.factor) else inner.offsets[0]
+        nearest = (targets[0] + offset).clip(0, 1)
+        return Location(float(low), float(high), nearest, (inner.start, outer.start))
+
+    def distances(self, points: np.ndarray, near: Location) -> tuple[np.ndarray, np.ndarray]:
+        """Lower and upper bounds for each row of `points`, starting from the solution at `near`."""
+        points = np.ascontiguousarray(points, float)
+        inner = self.inner.project(points, self.factor, near.starts[0])
+        outer = self.outer.project(points, self.factor, near.starts[1]) if self.outer else inner
+        return self._lengths(outer.offsets, inner.offsets)
+
+    def _lengths(self, outer: np.ndarray, inner: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        high = self.scale * np.sqrt(np.einsum("ij,ij->i", inner, inner))
+        if outer is inner:
+            return high, high
+        low = self.scale * np.sqrt(np.einsum("ij,ij->i", outer, outer))
+        return np.where(high - low < _SAME * self.scale, high, low), high
+
+
+def tested_hull(model: object) -> Model:
+    """The named model, if it is a hull."""
+    hull = model_named(model)
+    if not hull.is_hull:
+        raise InputError(
+            f"The test needs a convex model, and {hull} describes one chooser. "
+            f"Test its hull {hull.hull}, or use `check` or `screen`."
+        )
+    return hull
+
+
+def check_item_limit(n: int) -> None:
+    """Raise LimitError if n items are too many to project."""
+    if n > MAX_ITEMS:
+        raise LimitError(
+            f"There are {n} items, and the test takes at most {MAX_ITEMS}. "
+            "Choose some with --items, or test subsets with --split (test_subsets in Python)."
+        )
+
+
+def gauge(model: object, n: int, observed: tuple[int, ...] | None = None, omega: Any = None) -> Gauge:
+    """The gauge of a hull on the `observed` coordinates (all by default), with lengths √(yᵀΩy).
+
+    Ω is a symmetric positive definite matrix, or its diagonal, on all pairs or on the observed ones.
+
+    >>> round(gauge("ru", 3).locate(np.array([1, 0, 1])).high ** 2, 12)
+    0.333333333333
+    """
+    hull = tested_hull(model)
+    check_item_limit(n)
+    m = len(pairs(n))
+    observed = tuple(range(m)) if observed is None else observed
+    metric = (EUCLIDEAN, 1.0) if omega is None else _metric(omega, m, observed)
+    return Gauge(*_bodies(hull, n, observed), *metric)
+
+
+@functools.lru_cache(maxsize=256)
+def _bodies(
+    hull: Model, n: int, observed: tuple[int, ...]
+) -> tuple[Halfspaces | OrderHull, Halfspaces | None]:
+    every = pairs(n)
+    edges = [every[k] for k in observed]
+    if n <= _MOST_BY_CYCLES:
+        return cycle_inequalities(edges, weak=hull == Model.CWU), None
+    extra, outer = np.empty((len(edges), 0), np.int8), None
+    if hull in (Model.CSS, Model.CMU):
+        if n <= MOST_LISTED:
+            extra = _vertices_with_ties(hull, n)[list(observed)]
+        else:
+            outer = cycle_inequalities(edges, weak=False)
+    return OrderHull(n, np.array(edges), hull == Model.CWU, extra), outer
+
+
+@functools.cache
+def _vertices_with_ties(hull: Model, n: int) -> np.ndarray:
+    """The extreme points that are no linear orders, one a column."""
+    from polycr.models.vertices import centred_vertices
+
+    points = centred_vertices(hull, n)
+    return np.ascontiguousarray(points[(points == 0).any(axis=1)].T, np.int8)
+
+
+def cycle_inequalities(edges: list[tuple[int, int]], *, weak: bool) -> Halfspaces:
+    """The bounds, and Σρ ≤ k - 1 round cycles of k edges; Σρ ≤ k - ½ if `weak`, as in `cwu`.
+
+    The first kind follows from the cycles without a chord. If even those are too many, the
+    shortest are kept, which leaves a larger polytope.
+    """
+    import networkx
+
+    graph = networkx.Graph(edges)
+    find = networkx.simple_cycles if weak else networkx.chordless_cycles
+    cycles: list[list[int]] = []
+    for length in range(3, len(graph) + 1):
+        found = list(itertools.islice(find(graph, length), _MOST_CYCLES + 1))
+        if len(found) > _MOST_CYCLES:
+            break
+        cycles = found
+    column = {edge: k for k, edge in enumerate(edges)}
+    rows = [({k: sign}, float(sign > 0)) for k in range(len(edges)) for sign in (1, -1)]
+    for cycle in cycles:
+        for walk in (cycle, cycle[::-1]):
+            arcs = zip(walk, [*walk[1:], walk[0]])
+            terms = {column[min(i, j), max(i, j)]: 1 if i < j else -1 for i, j in arcs}
+            rows.append((terms, sum(sign > 0 for sign in terms.values()) - (0.5 if weak else 1)))
+    return Halfspaces.from_rows(rows)
+
+
+def _metric(omega: Any, m: int, observed: tuple[int, ...]) -> tuple[np.ndarray, float]:
+    """F and s with Ω = s²·FᵀF, where F stretches nothing, so that the kernels' tolerances apply."""
+    try:
+        matrix = np.array(omega, float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("Ω is not a table of numbers. Give a square matrix, or its diagonal.") from None
+    size = len(observed)
+    if matrix.shape not in {(m,), (m, m), (size,), (size, size)}:
+        raise InputError(
+            f"Ω has shape {matrix.shape}. Give a {size}×{size} matrix, or its diagonal: one row a pair."
+        )
+    matrix = np.diag(matrix) if matrix.ndim == 1 else matrix
+    if len(matrix) > size:
+        matrix = matrix[np.ix_(observed, observed)]
+    if not np.isfinite(matrix).all():
+        raise InputError("Ω has an entry that is not finite. Give numbers only.")
+    if abs(matrix - matrix.T).max() > 1e-8 * abs(matrix).max():
+        raise InputError("Ω is not symmetric. Give a symmetric, positive definite matrix.")
+    values, vectors = np.linalg.eigh(matrix / 2 + matrix.T / 2)
+    if not values[0] > values[-1] / _WORST_CONDITION > 0:
+        raise InputError(
+            f"Ω is not positive definite to working precision: its eigenvalues run from {values[0]:.3g} to "
+            f"{values[-1]:.3g}. Give a positive definite matrix, or omit it for the identity."
+        )
+    return np.ascontiguousarray((vectors * np.sqrt(values / values[-1])).T), float(np.sqrt(values[-1]))

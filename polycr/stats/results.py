@@ -1,0 +1,118 @@
+"""The outcome of the test, for one group and for many."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from polycr.foundation.tables import Table, Tabular
+from polycr.models.catalogue import Model
+from polycr.stats.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class TestResult(Tabular):
+    """A test of the hypothesis that the population's choice vector lies in a hull. All numbers are floats.
+
+    Attributes:
+        distance, statistic: The estimate's distance to the hull, and T = √N times that.
+        pvalue: (1 + the number of null draws that reach T) / (1 + the number of draws).
+        reject: Whether pvalue ≤ level, which is when T > critical_value. None if the bounds leave it open.
+        nearest: The hull's nearest point, with None for each unobserved pair.
+        covariance: The plug-in Σ of √N(ρ̂ - μ), on the observed pairs.
+        resample, sample_size: The unit, `subjects` or `responses`, and their number N.
+        step_size, subsample_size: The ε or the b that was used; the other is None.
+        distance_bounds, pvalue_bounds: None, unless the hull could only be bracketed. The other fields
+            then take the side that favours the hull, and `nearest` is a member at the upper distance.
+    """
+
+    __test__ = False
+
+    group: str | None
+    model: Model
+    items: tuple[str, ...]
+    distance: float
+    statistic: float
+    pvalue: float
+    critical_value: float
+    reject: bool | None
+    nearest: tuple[float | None, ...] = field(repr=False)
+    null_draws: np.ndarray = field(repr=False)
+    covariance: np.ndarray = field(repr=False)
+    resample: str
+    sample_size: int
+    step_size: float | None
+    subsample_size: int | None
+    distance_bounds: tuple[float, float] | None
+    pvalue_bounds: tuple[float, float] | None
+    settings: Settings
+    notes: tuple[str, ...] = field(repr=False)
+
+    @property
+    def seed(self) -> int:
+        """The seed of the null draws."""
+        return self.settings.seed
+
+    def to_table(self) -> Table:
+        """One row."""
+        return TestResults((self,)).to_table()
+
+    def to_json(self) -> dict[str, Any]:
+        """Every field."""
+        arrays = {"null_draws": self.null_draws.tolist(), "covariance": self.covariance.tolist()}
+        return {**vars(self), **arrays, "seed": self.seed, "settings": self.settings.to_json()}
+
+
+@dataclass(frozen=True, eq=False)
+class TestResults(Tabular):
+    """One test for each group. The p-values are not adjusted for their number."""
+
+    __test__ = False
+
+    results: tuple[TestResult, ...]
+
+    def __iter__(self) -> Iterator[TestResult]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __getitem__(self, position: int) -> TestResult:
+        return self.results[position]
+
+    def to_table(self) -> Table:
+        """One row a group. A note that concerns only some groups names them."""
+        rows = [
+            (
+                "all" if result.group is None else result.group,
+                result.sample_size,
+                result.distance,
+                result.statistic,
+                result.critical_value,
+                result.pvalue,
+                "undecided" if result.reject is None else result.reject,
+            )
+            for result in self
+        ]
+        concerned: dict[str, list[str]] = {}
+        for row, result in zip(rows, self):
+            for note in result.notes:
+                concerned.setdefault(note, []).append(row[0])
+        notes = [
+            note if len(groups) == len(self) else f"{', '.join(groups)}: {note}"
+            for note, groups in concerned.items()
+        ]
+        settings = self[0].settings
+        title = f"Test of {self[0].model} at level {settings.level:g} (floating point)"
+        columns = ("group", "N", "distance", "statistic", "critical value", "p-value", "reject")
+        return Table(
+            title,
+            columns,
+            rows,
+            [f"{settings.describe()}, {settings.draws:,} draws, seed {settings.seed}.", *notes],
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        """The key `results`."""
+        return {"version": 1, "results": [result.to_json() for result in self]}

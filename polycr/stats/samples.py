@@ -1,0 +1,238 @@
+"""A sample of independent units, its estimate of ρ, and the ways to draw from it again."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from polycr.foundation.errors import InputError, LimitError, excerpt
+from polycr.geometry.projection import kernel
+from polycr.models.data import ChoiceData, ChoiceGroup
+
+MIN_SUBJECTS = 5
+MAX_RESPONSES = 10**9 - 1
+_CELLS_AT_ONCE = 2**22
+
+ASSUMPTIONS = {
+    "subjects": "Subjects were resampled. This assumes that they are independent, and that which pairs "
+    "they met is unrelated to their tastes.",
+    "responses": "Responses were resampled. This assumes that all responses are independent; if one person's "
+    "responses are correlated, the test can reject too often.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Units (subjects or single responses) and their records.
+
+    A record says that a kind of unit contributes `share`, with `weight`, to the mean of one pair.
+
+    Attributes:
+        observed: The coordinates of the pairs that have a record.
+        copies: How many units there are of each kind. Each subject is a kind of its own.
+        kind, column: Each record's position in `copies` and in `observed`.
+    """
+
+    observed: tuple[int, ...]
+    copies: np.ndarray
+    kind: np.ndarray
+    column: np.ndarray
+    share: np.ndarray
+    weight: np.ndarray
+
+    @classmethod
+    def of_subjects(cls, subject: np.ndarray, pair: np.ndarray, share: np.ndarray) -> "Sample":
+        """One record for each (subject, pair). A subject without a record is no part of the sample."""
+        (subjects, kind), (observed, column) = _renumber(subject), _renumber(pair)
+        copies = np.ones(len(subjects), np.int64)
+        return cls(tuple(observed.tolist()), copies, kind, column, share, np.ones(len(share)))
+
+    @classmethod
+    def of_responses(cls, group: ChoiceGroup) -> "Sample":
+        """Each response is a unit, weighted so that every subject still counts once in a pair's mean."""
+        cells = np.column_stack(
+            [np.repeat(group.pair, 3), np.repeat(group.responses, 3), np.tile([2, 1, 0], len(group.pair))]
+        )
+        counts = outcome_counts(group).ravel()
+        kinds, which = np.unique(cells[counts > 0].astype(np.int64), axis=0, return_inverse=True)
+        copies = np.bincount(which.ravel(), counts[counts > 0]).astype(np.int64)
+        observed, column = _renumber(kinds[:, 0])
+        kind = np.arange(len(kinds))
+        return cls(tuple(observed.tolist()), copies, kind, column, kinds[:, 2] / 2, 1 / kinds[:, 1])
+
+    @cached_property
+    def size(self) -> int:
+        """N, the number of units."""
+        return int(self.copies.sum())
+
+    @cached_property
+    def estimate(self) -> np.ndarray:
+        """ρ̂ on the observed pairs."""
+        return self._totals(self.weight * self.share) / self._totals(self.weight)
+
+    @property
+    def units_by_pair(self) -> np.ndarray:
+        """How many units met each observed pair."""
+        return self._totals(np.ones(len(self.kind)))
+
+    def _totals(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self.column, self.copies[self.kind] * values)
+
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        """The plug-in Σ of √N(ρ̂ - μ): the second moments of the units' influence on the ratios ρ̂."""
+        from scipy.sparse import csr_array
+
+        influence = self.weight * (self.share - self.estimate[self.column]) * np.sqrt(self.copies[self.kind])
+        matrix = csr_array((influence / self._totals(self.weight)[self.column], (self.kind, self.column)))
+        return self.size * (matrix.T @ matrix).toarray()
+
+    @cached_property
+    def covariance_root(self) -> np.ndarray:
+        """The symmetric square root of Σ, which may be singular."""
+        values, vectors = np.linalg.eigh(self.covariance)
+        return (vectors * np.sqrt(np.where(values > 1e-13 * values[-1], values, 0))) @ vectors.T
+
+    def resample(
+        self, rng: np.random.Generator, draws: int, subsample: int | None = None
+    ) -> tuple[np.ndarray, int]:
+        """Estimates from N units drawn with replacement, or from `subsample` units drawn without.
+
+        A pair that a draw loses keeps its estimate. The second value counts the draws that lost one.
+        """
+        most = max(1, _CELLS_AT_ONCE // len(self.copies))
+        records = (self.kind, self.column, self.share, self.weight, self.estimate)
+        parts = [
+            _means(self._counts(rng, min(most, draws - done), subsample), *records)
+            for done in range(0, draws, most)
+        ]
+        return np.concatenate([means for means, _ in parts]), sum(lost for _, lost in parts)
+
+    def _counts(self, rng: np.random.Generator, draws: int, subsample: int | None) -> np.ndarray:
+        """How often each kind (row) occurs in each draw (column)."""
+        if subsample is not None:
+            counts = rng.multivariate_hypergeometric(self.copies, subsample, draws)
+        elif self.size > len(self.copies):
+            counts = rng.multinomial(self.size, self.copies / self.size, draws)
+        else:
+            return _tally(rng.integers(self.size, size=(self.size, draws), dtype=np.uint32))
+        return np.ascontiguousarray(counts.T, np.int32)
+
+
+def groups_of(data: object) -> tuple[ChoiceGroup, ...]:
+    """The groups of what `read_choices` returned, or the one group that was given."""
+    groups = data.groups if isinstance(data, ChoiceData) else (data,) if isinstance(data, ChoiceGroup) else ()
+    if not groups:
+        raise InputError(
+            f"A test needs sampled choices, and this is {excerpt(type(data).__name__)}. Give what "
+            "read_choices returns, or one of its groups; for a known vector use `check`."
+        )
+    return groups
+
+
+def only_group(data: object, remedy: str) -> ChoiceGroup:
+    """The one group of the data. Raises InputError, with `remedy`, if there are several."""
+    groups = groups_of(data)
+    if len(groups) > 1:
+        raise InputError(f"The data has {len(groups)} groups. {remedy}")
+    return groups[0]
+
+
+@contextlib.contextmanager
+def naming(group: ChoiceGroup) -> Iterator[None]:
+    """Add the group's name to an error about it."""
+    try:
+        yield
+    except InputError as error:
+        if group.name is None:
+            raise
+        raise type(error)(f"Group {excerpt(group.name)}: {error}") from None
+
+
+def resampling_unit(group: ChoiceGroup, resample: str) -> str:
+    """`subjects` or `responses`. Raises InputError if the group cannot be resampled that way."""
+    subjects = len(_renumber(group.subject)[0])
+    if not subjects:
+        raise InputError("No pair was observed, so there is nothing to test. Check --items and --where.")
+    if resample == "responses" or (resample == "auto" and subjects == 1):
+        return "responses"
+    if group.subjects is None:
+        raise InputError("The data has no subject ids. Name their column, or use --resample responses.")
+    if subjects < MIN_SUBJECTS:
+        raise InputError(
+            f"Too few subjects to resample: there are {subjects}, and the test needs {MIN_SUBJECTS}. "
+            "Test each subject alone with --by, or use --resample responses."
+        )
+    return "subjects"
+
+
+def sample_of(group: ChoiceGroup, unit: str) -> Sample:
+    """The group as a sample of `subjects` or of `responses`."""
+    if unit == "responses":
+        return Sample.of_responses(group)
+    return Sample.of_subjects(group.subject, group.pair, shares(group))
+
+
+def shares(group: ChoiceGroup) -> np.ndarray:
+    """Each record's share, as a float."""
+    return (group.numerator / group.denominator).astype(float)
+
+
+def outcome_counts(group: ChoiceGroup) -> np.ndarray:
+    """Each record's wins, ties and losses. A share that was rounded gives the nearest count."""
+    if not group.responses.all():
+        raise InputError(
+            "The data gives probabilities but not the number of responses behind them, so its sampling "
+            "error is unknown. Give counts or trials, or use `check`."
+        )
+    if sum(group.responses.tolist()) > MAX_RESPONSES:
+        raise LimitError(
+            f"There are more than {MAX_RESPONSES:,} responses. Use `check` on so large a sample."
+        )
+    responses, ties = group.responses.astype(np.int64), group.ties.astype(np.int64)
+    wins = np.rint(shares(group) * responses - ties / 2).astype(np.int64)
+    return np.column_stack([wins, ties, responses - wins - ties])
+
+
+def _renumber(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The codes that occur, and each entry's position among them."""
+    present = np.bincount(codes) > 0
+    return np.flatnonzero(present), (np.cumsum(present) - 1)[codes]
+
+
+@kernel
+def _tally(picks: np.ndarray) -> np.ndarray:
+    counts = np.zeros(picks.shape, np.int32)
+    for i in range(picks.shape[0]):
+        for draw in range(picks.shape[1]):
+            counts[picks[i, draw], draw] += 1
+    return counts
+
+
+@kernel
+def _means(
+    counts: np.ndarray,
+    kind: np.ndarray,
+    column: np.ndarray,
+    share: np.ndarray,
+    weight: np.ndarray,
+    estimate: np.ndarray,
+) -> tuple[np.ndarray, int]:
+    draws = counts.shape[1]
+    sums, weights = np.zeros((len(estimate), draws)), np.zeros((len(estimate), draws))
+    for record in range(len(kind)):
+        i, j, w, value = kind[record], column[record], weight[record], weight[record] * share[record]
+        for draw in range(draws):
+            sums[j, draw] += value * counts[i, draw]
+            weights[j, draw] += w * counts[i, draw]
+    means = np.empty((draws, len(estimate)))
+    lost = 0
+    for draw in range(draws):
+        whole = True
+        for j in range(len(estimate)):
+            means[draw, j] = sums[j, draw] / weights[j, draw] if weights[j, draw] else estimate[j]
+            whole &= weights[j, draw] > 0
+        lost += not whole
+    return means, lost

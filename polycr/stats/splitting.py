@@ -1,0 +1,160 @@
+"""Sample splitting: find the subsets that violate a hull in one half, and test them on the other."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from polycr.foundation import progress
+from polycr.foundation.errors import InputError, LimitError
+from polycr.models.catalogue import Model
+from polycr.models.data import ChoiceData, ChoiceGroup
+from polycr.stats.distance import MOST_LISTED, gauge, tested_hull
+from polycr.stats.halves import halves
+from polycr.stats.null import Statistic, stream
+from polycr.stats.resuming import fingerprint, run_tasks
+from polycr.stats.samples import (
+    ASSUMPTIONS,
+    MIN_SUBJECTS,
+    groups_of,
+    naming,
+    resampling_unit,
+    sample_of,
+)
+from polycr.stats.settings import MAX_DRAWS, Settings, several, whole
+from polycr.stats.subset_results import SizeSummary, SubsetTest, SubsetTests
+
+MAX_TESTS = 100_000
+_ENOUGH_EXCEEDING = 50
+_BATCH = 20
+
+
+def test_subsets(
+    data: ChoiceData | ChoiceGroup,
+    model: str,
+    *,
+    sizes: Any = (3, 4, 5),
+    draws: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    cache: bool = True,
+    **options: Any,
+) -> SubsetTests:
+    """Halve each group at random, screen its subsets on one half, and test the violators on the other.
+
+    The options are those of `test`, without `omega`. A test stops once 50 draws have reached its
+    statistic, and its p-value is then 50 over the number drawn. `draws` is the most that it takes;
+    the default is enough for a rejection to survive Holm's adjustment.
+    """
+    from polycr.models.screening import subset_violations
+
+    hull, groups = tested_hull(model), groups_of(data)
+    sizes = sorted({whole(size, "A subset size", 3, MOST_LISTED) for size in several(sizes, "sizes")})
+    settings = Settings(draws=MAX_DRAWS if draws is None else draws, **options)
+    if sizes[0] > (most := max(len(group.items) for group in groups)):
+        raise InputError(f"There are {most} items, so no subset has {sizes[0]}. Choose a smaller size.")
+    units, chosen = set(), []
+    for k, group in enumerate(groups):
+        progress.report("Screening the first halves", k, len(groups))
+        with naming(group):
+            units.add(unit := resampling_unit(group, settings.resample))
+            first, second = halves(group, unit, stream(settings.seed))
+            for size in (size for size in sizes if size <= len(group.items)):
+                chosen += [
+                    (second, unit, tuple(items)) for items in subset_violations(first.vector, size, hull)
+                ]
+        if len(chosen) > MAX_TESTS:
+            raise LimitError(
+                f"More than {MAX_TESTS:,} subsets violate {hull}. Choose smaller sizes or fewer items."
+            )
+    if draws is None:
+        needed = math.ceil(4 * len(chosen) / settings.level)
+        settings = dataclasses.replace(
+            settings, draws=min(max(999, needed, math.ceil(1 / settings.level)), MAX_DRAWS)
+        )
+    for size in {len(items) for _, _, items in chosen}:
+        gauge(hull, size)  # Lists the vertices once, before threads would each do so.
+    tasks = [(hull, settings, k, chosen[k : k + _BATCH]) for k in range(0, len(chosen), _BATCH)]
+    identity = [hull, sizes, settings.to_json(), [fingerprint(group) for group in groups]]
+    batches = run_tasks(
+        _test_batch,
+        tasks,
+        label="Testing subsets",
+        identity=identity,
+        jobs=jobs,
+        scheduler=scheduler,
+        cache=cache,
+    )
+    outcomes = [outcome for batch in batches for outcome in batch]
+    done = [(subset, outcome) for subset, outcome in zip(chosen, outcomes) if outcome]
+    adjusted = holm([pvalue for _, (_, _, pvalue) in done])
+    tests = [
+        SubsetTest(half.name, items, distance, statistic, pvalue, p)
+        for ((half, _, items), (distance, statistic, pvalue)), p in zip(done, adjusted)
+    ]
+    tests.sort(key=lambda t: (t.pvalue, -t.statistic))
+    notes = [f"{settings.describe()}, at most {settings.draws:,} draws, seed {settings.seed}."]
+    notes += [ASSUMPTIONS[unit] for unit in sorted(units)]
+    if len(done) < len(chosen):
+        notes.append(f"Violating subsets with too little data in the second half: {len(chosen) - len(done)}.")
+    if len(tests) > settings.level * (settings.draws + 1):
+        notes.append(
+            "With so few draws for so many tests, Holm's adjustment can reject none. Use more draws."
+        )
+    rows = tuple(_summary(size, groups, tests, settings.level) for size in sizes)
+    return SubsetTests(hull, rows, tuple(tests), settings, tuple(notes))
+
+
+test_subsets.__test__ = False  # type: ignore[attr-defined]
+
+
+def holm(pvalues: Sequence[float]) -> list[float]:
+    """Holm's step-down adjustment, which bounds the chance of any false rejection under any dependence.
+
+    >>> holm([0.04, 0.01, 0.25])
+    [0.08, 0.03, 0.25]
+    """
+    order = np.argsort(pvalues)
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.maximum.accumulate(np.sort(pvalues) * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1).tolist()
+
+
+def _test_batch(task: tuple[Model, Settings, int, list[Any]]) -> list[list[float]]:
+    """Each subset's distance, statistic and p-value; nothing where the half has too little data on it."""
+    hull, settings, first, subsets = task
+    outcomes: list[list[float]] = []
+    for k, (half, unit, items) in enumerate(subsets, first):
+        part = half.restrict(items)
+        sample = sample_of(part, unit) if len(part.pair) else None
+        if sample is None or sample.size < MIN_SUBJECTS or sample.units_by_pair.min() < 2:
+            outcomes.append([])
+            continue
+        statistic = Statistic.of(sample, gauge(hull, len(items), sample.observed))
+        pvalue = sequential_pvalue(statistic, stream(settings.seed, k), settings)
+        outcomes.append([statistic.location.low, statistic.low, pvalue])
+    return outcomes
+
+
+def sequential_pvalue(statistic: Statistic, rng: np.random.Generator, settings: Settings) -> float:
+    """Besag and Clifford's p-value, which spends its draws on the tests that are near rejection."""
+    if statistic.low == 0:
+        return 1.0
+    drawn = exceeding = 0
+    while drawn < settings.draws:
+        count = min(max(250, min(drawn, 4 * statistic.block)), settings.draws - drawn)
+        reached = np.flatnonzero(statistic.draw(rng, count, settings).high >= statistic.low)
+        if exceeding + len(reached) >= _ENOUGH_EXCEEDING:
+            return _ENOUGH_EXCEEDING / (drawn + int(reached[_ENOUGH_EXCEEDING - exceeding - 1]) + 1)
+        drawn, exceeding = drawn + count, exceeding + len(reached)
+    return (1 + exceeding) / (1 + drawn)
+
+
+def _summary(size: int, groups: Sequence[ChoiceGroup], tests: list[SubsetTest], level: float) -> SizeSummary:
+    own = [t for t in tests if len(t.items) == size]
+    subsets = sum(math.comb(len(group.items), size) for group in groups)
+    return SizeSummary(
+        size, subsets, len(own), sum(t.pvalue <= level for t in own), sum(t.holm <= level for t in own)
+    )
