@@ -76,6 +76,11 @@ def is_numeric(text: str) -> bool:
     return _NUMERIC.fullmatch(text) is not None
 
 
+def is_value(text: str) -> bool:
+    """Whether text can stand in the body of a matrix."""
+    return is_numeric(text) or is_missing(text)
+
+
 def natural_key(name: str) -> tuple[list[Any], str]:
     """Sorts names as people do: without regard to case, and `x2` before `x10`."""
     parts: list[Any] = re.split(r"([0-9]+)", name.casefold())

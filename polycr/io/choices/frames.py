@@ -14,7 +14,7 @@ import numpy as np
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError, PolycrError, excerpt
 from polycr.io.choices import grid
-from polycr.io.choices.cells import as_name, is_missing, is_numeric, text_of
+from polycr.io.choices.cells import as_name, is_value, text_of
 from polycr.io.choices.limits import check_size
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import Column, Encoder, Sheet, listing
@@ -89,14 +89,12 @@ def array_sheet(array: Any, request: Request) -> Sheet:
         raise InputError("An array of choices needs rows and columns. Give a flat vector to ChoiceVector.")
     cells = [list(map(text_of, row)) for row in rows]
     square = rows and all(len(row) == len(rows) for row in rows)
-    if square and not any(isinstance(cell, str) and not _is_value(cell) for row in rows for cell in row):
+    if square and not any(
+        isinstance(cell, str) and not is_value(text_of(cell)) for row in rows for cell in row
+    ):
         names = range(1, len(rows) + 1)
         return _sheet(names, len(rows), lambda k: Column.of(row[k] for row in cells), headed=False)
-    return grid.sheet_of_rows(cells, request)
-
-
-def _is_value(cell: str) -> bool:
-    return is_numeric(cell) or is_missing(cell)
+    return grid.sheet_of_rows(cells, request, [])
 
 
 def json_sheet(text: str) -> Sheet:
@@ -163,23 +161,35 @@ def stata_sheet(content: bytes) -> Sheet:
 
 
 def workbook_sheet(content: bytes, request: Request) -> Sheet:
-    """The worksheet that the caller named, or the only one with data."""
+    """The worksheet that the caller named, or the only one that looks like choices."""
     import openpyxl
+
+    notes: list[str] = []
 
     def read() -> list[list[str]]:
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        for page in book.worksheets:
-            page.reset_dimensions()  # Some programs declare a wrong size.
-        filled = {page.title: page for page in book.worksheets if any(map(grid.trimmed, page.values))}
-        wanted = (request.sheet or "").casefold()
-        chosen = [page for title, page in filled.items() if wanted in ("", title.casefold())]
-        if filled and len(chosen) != 1:
-            raise InputError(f"The workbook has the sheets {listing(filled)}. Choose one with --sheet.")
         rows = []
-        for row in chosen[0].values if chosen else ():
+        for row in _worksheet(book, request, notes).values:
             rows.append(grid.trimmed(row))
             check_size(len(rows), len(rows[-1]))
             progress.report(f"Reading rows: {len(rows):,}")
         return rows
 
-    return grid.sheet_of_rows(_opened("xlsx workbook", read), request)
+    return grid.sheet_of_rows(_opened("xlsx workbook", read), request, notes)
+
+
+def _worksheet(book: Any, request: Request, notes: list[str]) -> Any:
+    heads = {}
+    for page in book.worksheets:
+        page.reset_dimensions()  # Some programs declare a wrong size.
+        if any(head := [grid.trimmed(row) for row in itertools.islice(page.values, grid.HEAD_ROWS)]):
+            heads[page.title] = head
+    chosen = list(heads) or book.sheetnames[:1]
+    if request.sheet is not None:
+        chosen = [title for title in book.sheetnames if title.casefold() == request.sheet.casefold()]
+    elif len(heads) > 1:
+        chosen = [title for title, head in heads.items() if grid.find_header(head, Request()).recognised]
+        notes.append(f"Read the sheet {listing(chosen)} of {listing(heads)}; --sheet names another.")
+    if len(chosen) != 1:
+        raise InputError(f"The workbook has the sheets {listing(book.sheetnames)}. Choose one with --sheet.")
+    return book[chosen[0]]

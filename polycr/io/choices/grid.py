@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError, excerpt
 from polycr.io.choices import headers
-from polycr.io.choices.cells import as_name, is_missing, is_numeric, natural_key, text_of
+from polycr.io.choices.cells import as_name, is_numeric, is_value, natural_key, text_of
 from polycr.io.choices.limits import check_size
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import Column, Encoder, Sheet, row_listing
@@ -66,7 +66,7 @@ def find_header(head: Sequence[Row], request: Request) -> Header:
         if _is_header(cells, [later for _, later in rows[k + 1 :]], request):
             return _header(rows[k:], head, True)
     for k, (number, cells) in enumerate(rows):
-        if all(is_numeric(cell) or is_missing(cell) for cell in cells):
+        if all(map(is_value, cells)):
             return Header(None, number - 1, max(len(cells) for _, cells in rows[k:]), False)
         usual = int(np.median([len(later) for _, later in rows[k:]]))
         if len(cells) >= usual and (widest == 1 or sum(map(bool, cells)) > 1):
@@ -82,13 +82,20 @@ def _is_header(cells: Row, below: Sequence[Row], request: Request) -> bool:
     pairs = [pair for cell in cells if (pair := headers.pair_of(cell))]
     if len({item for pair in pairs for item in pair}) < 2 * len(pairs):
         return True
+    return _heads_matrix(cells, names, below)
+
+
+def _heads_matrix(cells: Row, names: Set[str], below: Sequence[Row]) -> bool:
     # A matrix names its items twice: along the header, and down the side.
     labels = {as_name(next(filter(None, row))).casefold() for row in below}
     if all(map(is_numeric, names)) and (cells[0] or len(names) < sum(map(bool, cells))):
         return False
     if all(map(is_numeric, names)):
         return len(names) > 1 and (labels == names or (len(names) >= HEAD_ROWS // 2 and labels <= names))
-    return len(names & labels) >= max(2, min(len(names), len(labels)) // 2)
+    if len(names & labels) < max(2, min(len(names), len(labels)) // 2):
+        return False
+    body = [is_value(cell) for row in below for cell in list(filter(None, row))[1:20]]
+    return sum(body) >= 0.75 * len(body) > 0
 
 
 def _header(rows: Sequence[tuple[int, list[str]]], head: Sequence[Row], recognised: bool) -> Header:
@@ -170,9 +177,8 @@ def _encode(
             row = block.cells[r * block.stride : r * block.stride + header.width]
             if not any(map(text_of, row)):
                 empty.append(done + r)
-            elif header.names and not all(map(is_numeric, filter(None, row))):
-                if all(as_name(cell) == title for cell, title in zip(row, header.names)):
-                    repeated.append(done + r)
+            elif tuple(map(as_name, row)) == header.names and not all(map(is_value, row)):
+                repeated.append(done + r)
         done += len(probe.parts[-1])
         progress.report("Reading rows", done, size)
     return {position: encoders.pop(position).column() for position in wanted}, empty, repeated
@@ -185,13 +191,12 @@ def note_title(head: Sequence[Row], header: Header, notes: list[str]) -> None:
         notes.append(f"Left out {row_listing(titles)}: text above the table.")
 
 
-def sheet_of_rows(rows: Sequence[Row], request: Request) -> Sheet:
+def sheet_of_rows(rows: Sequence[Row], request: Request, notes: list[str]) -> Sheet:
     """The sheet of rows that are all in memory."""
     head = rows[: HEAD_ROWS + (request.header or 0)]
     header = find_header(head, request)
     if header.names is None:
         header = Header(None, header.start, max(len(trimmed(row)) for row in rows[header.start :]), False)
-    notes: list[str] = []
     note_title(head, header, notes)
     body = rows[header.start :]
     return grid_sheet(

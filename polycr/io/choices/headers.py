@@ -9,7 +9,7 @@ _SIDES = (
     *(("left", "right"), ("a", "b"), ("1", "2"), ("l", "r"), ("first", "second"), ("home", "away")),
     *(("x", "y"), ("i", "j"), ("one", "two"), ("top", "bottom"), ("white", "black")),
 )
-SIDE_WORDS = {word: side for words in _SIDES for side, word in enumerate(words)}
+_SIDE_WORDS = {word: side for words in _SIDES for side, word in enumerate(words)}
 
 
 def _vocabulary(words: str) -> tuple[str, ...]:
@@ -55,8 +55,11 @@ _ROLES = {
     ),
 }
 _FILLERS = frozenset((*_ITEMS, "is", "was", "of", "for", "over", "no", "nr", "num", "number", "code"))
-_JOINED = re.compile(f"({'|'.join((*_ITEMS, *_WINS, *_SHARES))})({'|'.join(SIDE_WORDS)})")
-_JOINED_AFTER = re.compile(f"(left|right|first|second|home|away)({'|'.join((*_ITEMS, *_WINS))})")
+# Names run together in one letter case. Short sides are left out: `rater` is no right-hand rate.
+_STEMS = "|".join(word for word in (*_ITEMS, *_WINS, *_SHARES) if len(word) > 1)
+_LONG_SIDES = "left|right|first|second|home|away"
+_JOINED = re.compile(f"({_STEMS})(a|b|{_LONG_SIDES})")
+_JOINED_AFTER = re.compile(f"({_LONG_SIDES})({_STEMS})")
 
 
 @functools.lru_cache(maxsize=4096)
@@ -68,7 +71,7 @@ def words(name: str) -> tuple[str, ...]:
     """
     found: list[str] = []
     for word in re.findall(r"[^\W\d_]+|\d+|%", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200]).lower()):
-        joined = word not in _SHARES and (_JOINED.fullmatch(word) or _JOINED_AFTER.fullmatch(word))
+        joined = _JOINED.fullmatch(word) or _JOINED_AFTER.fullmatch(word)
         found += joined.groups() if joined else [word]
     return tuple(found)
 
@@ -124,14 +127,20 @@ def _kind(stem: Sequence[str]) -> str:
 
 def side(name: str) -> int | None:
     """0 if a name speaks of the first item (`chose_left`), 1 if of the second, else None."""
-    return next((SIDE_WORDS[word] for word in words(name) if word in SIDE_WORDS), None)
+    return next((_SIDE_WORDS[word] for word in words(name) if word in _SIDE_WORDS), None)
+
+
+def side_among(name: str, item_columns: Sequence[str]) -> int | None:
+    """As `side`, but right also if the caller took `item_b` for the first item."""
+    found = side(name)
+    return 1 - found if found is not None and list(map(side, item_columns)) == [1, 0] else found
 
 
 def one_sided_wins(names: Sequence[str]) -> list[int]:
     """The columns that say whether, or how often, one side won: `is_A_selected`, `wins_b`."""
 
     def fits(name: str) -> bool:
-        rest = [word for word in words(name) if word not in _FILLERS and word not in SIDE_WORDS]
+        rest = [word for word in words(name) if word not in _FILLERS and word not in _SIDE_WORDS]
         return side(name) is not None and bool(rest) and all(word in _WINS for word in rest)
 
     return [position for position, name in enumerate(names) if fits(name)]
@@ -139,7 +148,7 @@ def one_sided_wins(names: Sequence[str]) -> list[int]:
 
 def shares(names: Sequence[str]) -> list[int]:
     """The columns of probabilities: `p`, `share_a`, `preference for A`."""
-    known = {*_SHARES, *_WINS, *_FILLERS, *SIDE_WORDS, "ab", "raw", "processed", "who", "choosing", "vote"}
+    known = {*_SHARES, *_WINS, *_FILLERS, *_SIDE_WORDS, "ab", "raw", "processed", "who", "choosing", "vote"}
 
     def fits(name: str) -> bool:
         return any(word in _SHARES for word in words(name)) and known.issuperset(words(name))

@@ -6,10 +6,10 @@ import numpy as np
 
 from polycr.foundation.errors import excerpt
 from polycr.io.choices.cells import as_name
+from polycr.io.choices.comparisons import Comparisons, groups_of, subject_column
 from polycr.io.choices.numerals import whole_counts
 from polycr.io.choices.request import Request
-from polycr.io.choices.sheet import Column, Sheet, shared_labels
-from polycr.io.choices.tally import Comparisons, distinct, groups_of, subject_column
+from polycr.io.choices.sheet import Column, Sheet, distinct, shared_labels
 
 
 def _members(menu: str, items: set[str]) -> tuple[str, ...]:

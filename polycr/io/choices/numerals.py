@@ -12,7 +12,7 @@ from polycr.foundation.errors import InputError, LimitError, excerpt
 from polycr.geometry.rationals import Rational, exact
 from polycr.io.choices.cells import RoundedText, is_missing, is_numeric
 from polycr.io.choices.limits import MAX_COUNT
-from polycr.io.choices.sheet import Column, Sheet
+from polycr.io.choices.sheet import Column, Sheet, distinct, row_listing
 
 _OTHER = {".": ",", ",": "."}
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -36,6 +36,7 @@ def decimal_mark(sheet: Sheet, texts: Iterable[str], given: str | None) -> str |
 
 def _plain(text: str, mark: str | None) -> str:
     """A number with a decimal point and no thousands marks."""
+    text = text.replace("−", "-")
     if _EITHER_WAY.fullmatch(text):
         if mark is None:
             raise InputError(
@@ -130,7 +131,7 @@ def parse_column(
         first = int(np.isin(column.codes, list(faults)).argmax())
         fault = faults[column.codes[first]]
         raise type(fault)(f"{place(first)}: {fault}")
-    whole = all(value.denominator == 1 and abs(value) <= MAX_COUNT for value in values)
+    whole = all(value.denominator == 1 and abs(value.numerator) <= MAX_COUNT for value in values)
     return np.array(values, dtype=np.int64 if whole else object)[column.codes], ~column.map(is_missing)
 
 
@@ -161,3 +162,25 @@ def whole_counts(sheet: Sheet, position: int, decimal: str | None, *, optional: 
         ),
     )
     return counts.astype(np.int64)
+
+
+def shares(
+    sheet: Sheet, column: Column, votes: np.ndarray | None, percent: bool, place: Callable[[int], str]
+) -> np.ndarray:
+    """Each row's exact share, with notes on those that are no whole number of their votes."""
+    known = np.zeros(len(column.codes), np.int64) if votes is None else votes
+    kind, lead = distinct(column.codes, np.unique(known, return_inverse=True)[1])
+    values, restored, uneven = np.zeros(len(lead), object), *np.zeros((2, len(lead)), bool)
+    for k in np.argsort(lead).tolist():
+        try:
+            values[k], restored[k] = share(column[lead[k]], percent, int(known[lead[k]]))
+        except InputError as error:
+            raise type(error)(f"{place(lead[k])}: {error}") from None
+        uneven[k] = votes is not None and (2 * values[k] * int(votes[lead[k]])).denominator > 1
+    for marked, note in (
+        (restored, "A rounded share was restored to a whole number of its votes in {}."),
+        (uneven, "A share is no whole number of its votes, and was kept as written, in {}."),
+    ):
+        if marked.any():
+            sheet.notes.append(note.format(row_listing(np.unique(sheet.rows[marked[kind]]))))
+    return values[kind]

@@ -1,16 +1,16 @@
 """One row a pair: with each item's wins, or with the first item's share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
 from polycr.foundation.errors import InputError
-from polycr.io.choices import headers
+from polycr.io.choices import headers, numerals
 from polycr.io.choices.cells import is_missing
-from polycr.io.choices.numerals import count_columns, share, whole_counts
+from polycr.io.choices.comparisons import Comparisons, item_columns, offered, subject_column
+from polycr.io.choices.numerals import count_columns, whole_counts
 from polycr.io.choices.request import Request
-from polycr.io.choices.sheet import Column, Sheet, row_listing
-from polycr.io.choices.tally import Comparisons, distinct, offered, subject_column
+from polycr.io.choices.sheet import Sheet, row_listing
 
 
 def read_counts(sheet: Sheet, roles: Mapping[str, int], request: Request) -> Comparisons:
@@ -54,7 +54,7 @@ def read_shares(sheet: Sheet, roles: Mapping[str, int], request: Request) -> Com
     sheet = sheet.skip(sheet.load(position).map(is_missing), "no share")
     first, second = offered(sheet, sheet.load(roles["first"]), sheet.load(roles["second"]))
     name = sheet.names[position]
-    if sheet.headed and headers.side(name) == 1:
+    if sheet.headed and headers.side_among(name, item_columns(sheet, roles)) == 1:
         first, second = second, first
     votes = None if request.votes is None else np.full(len(sheet.rows), request.votes)
     if "count" in roles:
@@ -66,7 +66,7 @@ def read_shares(sheet: Sheet, roles: Mapping[str, int], request: Request) -> Com
             sheet.notes.append(f"Left out {row_listing(sheet.rows[votes == 0])}: no votes.")
 
     def shares_in(k: int) -> np.ndarray:
-        return share_values(
+        return numerals.shares(
             sheet,
             sheet.load(k),
             votes,
@@ -112,25 +112,3 @@ def _in_percent(sheet: Sheet, position: int, request: Request) -> bool:
             "Give --values percent or --values probabilities."
         )
     return True
-
-
-def share_values(
-    sheet: Sheet, column: Column, votes: np.ndarray | None, percent: bool, place: Callable[[int], str]
-) -> np.ndarray:
-    """Each row's exact share, with notes on those that are no whole number of their votes."""
-    known = np.zeros(len(column.codes), np.int64) if votes is None else votes
-    kind, lead = distinct(column.codes, distinct(known)[0])
-    shares, restored, uneven = np.zeros(len(lead), object), *np.zeros((2, len(lead)), bool)
-    for k in np.argsort(lead).tolist():
-        try:
-            shares[k], restored[k] = share(column[lead[k]], percent, int(known[lead[k]]))
-        except InputError as error:
-            raise type(error)(f"{place(lead[k])}: {error}") from None
-        uneven[k] = votes is not None and (2 * shares[k] * int(votes[lead[k]])).denominator > 1
-    for marked, note in (
-        (restored, "A rounded share was restored to a whole number of its votes in {}."),
-        (uneven, "A share is no whole number of its votes, and was kept as written, in {}."),
-    ):
-        if marked.any():
-            sheet.notes.append(note.format(row_listing(np.unique(sheet.rows[marked[kind]]))))
-    return shares[kind]

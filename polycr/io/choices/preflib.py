@@ -7,11 +7,11 @@ import numpy as np
 
 from polycr.foundation.errors import InputError, LimitError, excerpt
 from polycr.io.choices.cells import as_name
+from polycr.io.choices.comparisons import Comparisons
 from polycr.io.choices.limits import MAX_ROWS, check_size
 from polycr.io.choices.numerals import count
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import Column, Sheet
-from polycr.io.choices.tally import Comparisons
 
 _FIELD = re.compile(r"#\s*([^:]*):(.*)")
 _ALTERNATIVE = re.compile(r"ALTERNATIVE NAME ([0-9]+)")
@@ -109,7 +109,7 @@ def ranking_comparisons(source: Rankings, request: Request) -> Comparisons:
     sizes = [len(ranked) * (len(ranked) - 1) // 2 for _, ranked in lines]
     if sum(sizes) > MAX_ROWS:
         raise LimitError(
-            f"The rankings hold {sum(sizes):,} pairs, and the limit is {MAX_ROWS:,}. Choose fewer with --items."
+            f"The rankings hold {sum(sizes):,} pairs, and the limit is {MAX_ROWS:,}. Give --items."
         )
     # A voter's choices are not independent, so each voter is a subject wherever memory allows.
     apart = sum(max(size, 1) * r.voters for size, (r, _) in zip(sizes, lines)) <= MAX_ROWS // 4

@@ -109,16 +109,17 @@ def read_choices(
     found, roles = detect(table, request)
     name, read, options = _LAYOUTS[found]
     _check_options(request, options | ({"pairs"} if fixed else set()), name)
-    if unused := [role for role, column in request.columns.items() if column and role not in roles]:
-        raise InputError(
-            f"The data reads as {name}, which has no role {unused[0]}. Omit it, or give --layout."
-        )
+    for role, column in request.columns.items():
+        if column and table.find(column) not in roles.values():
+            raise InputError(
+                f"The data reads as {name}, which has no role {role}. Omit it, or give --layout."
+            )
     if roles and not fixed:
         table.notes.append(f"Columns: {', '.join(f'{role} {table.title(k)}' for role, k in roles.items())}.")
     table = _rows_with_choices(table, roles)
     groups = tally(read(table, roles, request), request)
-    if found != "matrix":
-        _note_pooling(table, roles, request)
+    if found != "matrix" and not request.by:
+        _note_pooling(table, roles)
     return ChoiceData(groups, fixed or name, tuple(table.notes))
 
 
@@ -145,14 +146,11 @@ def _rows_with_choices(sheet: Sheet, roles: Roles) -> Sheet:
     return sheet.skip(empty, "no items and no response")
 
 
-def _note_pooling(sheet: Sheet, roles: Roles, request: Request) -> None:
-    used = {*roles.values(), *map(sheet.find, request.by)}
+def _note_pooling(sheet: Sheet, roles: Roles) -> None:
     for position in headers.with_role(sheet.names, "group"):
-        if position not in used and (kinds := len(sheet.load(position).names().present())) > 1:
-            if not request.by:
-                sheet.notes.append(
-                    f"The {kinds:,} values of column {sheet.title(position)} are pooled; --by keeps them apart."
-                )
+        if position not in roles.values() and (kinds := len(sheet.load(position).names().present())) > 1:
+            title = sheet.title(position)
+            sheet.notes.append(f"The {kinds:,} values of column {title} are pooled; --by keeps them apart.")
 
 
 def read_columns(source: Any, **options: Any) -> Sheet:

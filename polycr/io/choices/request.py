@@ -1,6 +1,7 @@
 """What the caller said about a source, checked and put in one form."""
 
-from collections.abc import Collection, Iterable, Mapping
+import csv
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -53,7 +54,7 @@ def make_request(**options: Any) -> Request:
     for name, least in (("votes", 1), ("header", 0)):
         if name in given:
             given[name] = _whole(given[name], least, f"--{name}")
-    readers = {
+    readers: dict[str, Callable[[Any], Any]] = {
         "by": _several,
         "items": _items,
         "where": _conditions,
@@ -85,7 +86,11 @@ def _several(value: Any) -> tuple[str, ...]:
 
 
 def _listed(value: Any) -> tuple[str, ...]:
-    return _several(value.split(",") if isinstance(value, str) else value)
+    return _several(
+        next(csv.reader([" ".join(value.split())], skipinitialspace=True))
+        if isinstance(value, str)
+        else value
+    )
 
 
 def _items(value: Any) -> tuple[str, ...]:

@@ -6,7 +6,8 @@ import numpy as np
 
 from polycr.foundation.errors import excerpt
 from polycr.io.choices.cells import as_name, is_missing, natural_key
-from polycr.io.choices.headers import SIDE_WORDS, words
+from polycr.io.choices.headers import side as side_of
+from polycr.io.choices.headers import words
 from polycr.io.choices.sheet import Column, Sheet, listing, shared_labels
 
 FIRST, SECOND, TIE, UNANSWERED, UNKNOWN = range(5)
@@ -17,7 +18,8 @@ _TIES = frozenset(
         *("tie (bothbad)", "both_bad"),
     )
 )
-_YES, _NO = ("1", "true", "yes", "y", "t"), ("0", "-1", "false", "no", "n", "f")
+_YES, _NO = ("1", "true", "yes", "y", "t"), ("0", "false", "no", "n", "f")
+_FAMILIES = ((("left", "l"), ("right", "r")), (("a",), ("b",)), (("first",), ("second",)))
 _HOW = "Give the codes for the first item, the second and a tie, like --codes 1,0 or --codes 1,2,0."
 
 Meanings = Mapping[str, int]
@@ -38,22 +40,28 @@ def given_meanings(codes: Sequence[str]) -> Meanings:
 
 
 def yes_no_meanings(keys: set[str], side: int) -> Meanings:
-    """The codes that say whether `side` was chosen. Beside 1 and -1, a 0 is a tie."""
+    """The codes that say whether `side` was chosen. Beside 0, a -1 is left unknown."""
     meanings = {**dict.fromkeys(_YES, side), **dict.fromkeys(_NO, 1 - side), "0.5": TIE}
-    return {**meanings, "0": TIE} if "-1" in keys else meanings
+    return meanings if "0" in keys else {**meanings, "-1": 1 - side}
 
 
 def side_meanings(keys: set[str], columns: Sequence[str] = ()) -> Meanings:
-    """The codes that name a side: `left`, `B`, 1 and 2, or the name of an item's column."""
-    meanings = {word: side for word, side in SIDE_WORDS.items() if len(word) > 3 or word in "lrab"}
-    # A lone 1 may as well belong to the codes 0 and 1.
-    if "2" in keys and not keys & {"0", "-1"}:
-        meanings |= {"1": FIRST, "2": SECOND}
+    """The one family of codes that names most sides: the items' columns, left and right, A and B, 1 and 2.
+
+    Families are never mixed, since `a` and `l` are a left and a right key.
+    """
+    own: dict[str, int] = {}
     for side, name in enumerate(columns):
-        own = set(words(name)) - set(words(columns[1 - side]))
-        spellings = {name, " ".join(words(name)), *(word for word in own if not word.isdigit())}
-        meanings |= dict.fromkeys(map(_key, spellings), side)
-    return meanings
+        marks = set(words(name)) - set(words(columns[1 - side]))
+        spellings = {name, " ".join(words(name)), *(word for word in marks if not word.isdigit())}
+        own |= dict.fromkeys(map(_key, spellings), side)
+    families = [own, *({**dict.fromkeys(a, FIRST), **dict.fromkeys(b, SECOND)} for a, b in _FAMILIES)]
+    # A lone 1 may as well belong to the codes 0 and 1.
+    if "2" in keys:
+        families.append({"1": FIRST, "2": SECOND})
+    if list(map(side_of, columns)) == [1, 0]:
+        return own
+    return max(families, key=lambda family: len(keys & family.keys()))
 
 
 def _coded(column: Column, meanings: Meanings) -> np.ndarray:
@@ -111,8 +119,9 @@ def outcomes(
     sheet.refuse(
         coded == UNKNOWN,
         lambda r: (
-            f"the response {excerpt(column[r])} is neither an offered item ({excerpt(first[r])}, "
-            f"{excerpt(second[r])}) nor a code with one clear meaning; the responses are {listing(present)}. {_HOW}"
+            f"the winner {excerpt(column[r])} is neither an offered item ({excerpt(first[r])}, "
+            f"{excerpt(second[r])}) nor a code with one clear meaning; the responses are "
+            f"{listing(present)}. {_HOW}"
         ),
     )
     codes = _coded(Column(present, np.arange(len(present))), meanings).tolist()

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from polycr.foundation.errors import InputError, excerpt
-from polycr.io.choices.cells import as_name, text_of
+from polycr.io.choices.cells import as_name, natural_key, text_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Column:
     def __getitem__(self, row: int) -> str:
         return self.labels[self.codes[row]]
 
-    def take(self, rows: np.ndarray) -> "Column":
+    def take(self, rows: np.ndarray | slice) -> "Column":
         """The same column on some rows, given as a mask or as positions."""
         return Column(self.labels, self.codes[rows])
 
@@ -53,6 +53,11 @@ class Column:
     def names(self) -> "Column":
         """The cells read as names, so that `2.0` and `2` are one."""
         return Column.merging(map(as_name, self.labels), self.codes)
+
+    def sorted(self) -> "Column":
+        """The same cells, with codes that follow the natural order of the labels."""
+        order = sorted(range(len(self.labels)), key=lambda code: natural_key(self.labels[code]))
+        return Column([self.labels[code] for code in order], np.argsort(order).astype(np.int32)[self.codes])
 
 
 class Encoder:
@@ -84,6 +89,35 @@ def stacked(columns: Sequence[Column]) -> Column:
     """Some columns, one below the other."""
     shared = shared_labels(*columns)
     return Column(shared[0].labels, np.concatenate([column.codes for column in shared]))
+
+
+def distinct(*keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Number the distinct rows of some arrays of naturals in lexicographic order.
+
+    Returns each row's number and, for each number, the first row that has it.
+    """
+    numbers, size = np.zeros(len(keys[0]), np.int64), 1
+    for key in keys:
+        width = int(key.max(initial=0)) + 1
+        if size * width >= 2**62:
+            numbers, size = _ranks(numbers, size)
+        numbers *= width
+        numbers += key
+        size *= width
+    numbers, size = _ranks(numbers, size)
+    first = np.full(size, len(numbers))
+    np.minimum.at(first, numbers, np.arange(len(numbers)))
+    return numbers, first
+
+
+def _ranks(numbers: np.ndarray, size: int) -> tuple[np.ndarray, int]:
+    if size > 8 * len(numbers):
+        values, ranks = np.unique(numbers, return_inverse=True)
+        return ranks, len(values)
+    # A table of all possible values takes linear time, where sorting would not.
+    used = np.zeros(size, bool)
+    used[numbers] = True
+    return (np.cumsum(used, dtype=np.int32) - 1)[numbers].astype(np.int64), int(used.sum())
 
 
 def listing(values: Iterable[object], most: int = 12) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from polycr.foundation.errors import InputError, LimitError, excerpt
 from polycr.foundation.files import read_bytes
 from polycr.io.choices import frames
-from polycr.io.choices.cells import as_name, natural_key
+from polycr.io.choices.cells import natural_key
 from polycr.io.choices.decoding import decode
 from polycr.io.choices.delimited import delimited_sheet
 from polycr.io.choices.limits import MAX_BYTES
@@ -121,15 +121,13 @@ def select_rows(sheet: Sheet, request: Request) -> Sheet:
 
 
 def _matching(value: str, labels: list[str], column: str) -> list[str]:
-    """The labels that spell a value: as text or as a number, or failing that in another letter case."""
-    if value in labels and not re.search("[.,]", value):
-        return [value]
-    for fold in (_as_number, str.casefold):
+    """The labels that spell a value: as text, or else as a number, or else in another letter case."""
+    for fold in (str, _as_number, str.casefold):
         if found := [label for label in labels if fold(label) == fold(value)]:
             return found
+    ordered = sorted(labels, key=natural_key)
     raise InputError(
-        f"No row has {excerpt(value)} in column {excerpt(column)}. "
-        f"Give --where one of: {listing(sorted(map(as_name, labels), key=natural_key))}."
+        f"No row has {excerpt(value)} in column {excerpt(column)}. Give --where one of: {listing(ordered)}."
     )
 
 

@@ -10,112 +10,12 @@ import numpy as np
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError, LimitError, excerpt
 from polycr.io.choices.cells import natural_key
+from polycr.io.choices.comparisons import Comparisons, groups_of
 from polycr.io.choices.limits import MAX_RESPONSES
 from polycr.io.choices.request import Request
-from polycr.io.choices.sheet import Column, Sheet, listing, shared_labels
+from polycr.io.choices.sheet import distinct, listing
 from polycr.models.data import ChoiceGroup
 from polycr.models.vectors import MAX_ITEMS, pair_index
-
-
-@dataclass(frozen=True, eq=False)
-class Comparisons:
-    """What a layout read: for each row of `sheet`, two different items and how they fared.
-
-    Attributes:
-        first, second: The items, over one list of labels.
-        won, lost, tied: How often the first was chosen, the second, and neither. Integers, or Fractions
-            with a whole sum.
-        counted: False if `won` and `lost` are probabilities, with no number of responses behind them.
-        order: The items in the source's own order, if it has one.
-        menus: Larger menus: a row of `sheet` in the menu's group, the menu, an item and its count.
-            Such a row has no responses of its own, and may have the same item twice.
-    """
-
-    sheet: Sheet
-    first: Column
-    second: Column
-    won: np.ndarray
-    lost: np.ndarray
-    tied: np.ndarray
-    subject: Column | None = None
-    counted: bool = True
-    order: Sequence[str] | None = None
-    menus: Sequence[tuple[int, tuple[str, ...], str, int]] = ()
-
-
-def offered(sheet: Sheet, first: Column, second: Column) -> tuple[Column, Column]:
-    """Two columns of items over one list of names. Raises InputError for a row that is not a pair."""
-    first, second = shared_labels(first.names(), second.names())
-    sheet.refuse(
-        ~first.map(bool) | ~second.map(bool),
-        lambda r: (
-            "an item is missing. Name both items, or remove the row. "
-            "(pandas reads an item called NA as missing unless keep_default_na=False.)"
-        ),
-    )
-    sheet.refuse(
-        first.codes == second.codes,
-        lambda r: f"{excerpt(first[r])} stands against itself. Correct one item, or remove the row.",
-    )
-    return first, second
-
-
-def subject_column(sheet: Sheet, position: int | None) -> Column | None:
-    """The subjects' names, if there is such a column."""
-    if position is None:
-        return None
-    column = sheet.load(position).names()
-    sheet.refuse(
-        ~column.map(bool),
-        lambda r: (
-            f"column {sheet.title(position)} names no subject. Fill it in, or ignore the subjects "
-            "with --column subject="
-        ),
-    )
-    return column
-
-
-def distinct(*keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Number the distinct rows of some arrays of naturals in lexicographic order.
-
-    Returns each row's number and, for each number, the first row that has it.
-    """
-    numbers, size = np.zeros(len(keys[0]), np.int64), 1
-    for key in keys:
-        width = int(key.max(initial=0)) + 1
-        if size * width >= 2**62:
-            numbers, size = _ranks(numbers, size)
-        numbers *= width
-        numbers += key
-        size *= width
-    numbers, size = _ranks(numbers, size)
-    first = np.full(size, len(numbers))
-    np.minimum.at(first, numbers, np.arange(len(numbers)))
-    return numbers, first
-
-
-def _ranks(numbers: np.ndarray, size: int) -> tuple[np.ndarray, int]:
-    if size > 8 * len(numbers):
-        values, ranks = np.unique(numbers, return_inverse=True)
-        return ranks, len(values)
-    # A table of all possible values takes linear time, where sorting would not.
-    used = np.zeros(size, bool)
-    used[numbers] = True
-    return (np.cumsum(used, dtype=np.int32) - 1)[numbers].astype(np.int64), int(used.sum())
-
-
-def _sorted(column: Column) -> Column:
-    order = sorted(range(len(column.labels)), key=lambda code: natural_key(column.labels[code]))
-    return Column([column.labels[code] for code in order], np.argsort(order).astype(np.int32)[column.codes])
-
-
-def groups_of(sheet: Sheet, request: Request) -> tuple[list[str | None], np.ndarray]:
-    """The groups' names, and each row's group."""
-    if not request.by:
-        return [None], np.zeros(len(sheet.rows), np.int8)
-    columns = [_sorted(sheet.load(sheet.find(name)).names()) for name in request.by]
-    group, first = distinct(*(column.codes for column in columns))
-    return [", ".join(column[r] or "(empty)" for column in columns) for r in first.tolist()], group
 
 
 def _item_order(rows: Comparisons, request: Request) -> list[str]:
@@ -227,7 +127,7 @@ def tally(rows: Comparisons, request: Request) -> tuple[ChoiceGroup, ...]:
     progress.report("Adding up the choices")
     items = _item_order(rows, request)
     names, group = groups_of(rows.sheet, request)
-    subjects = None if rows.subject is None else _sorted(rows.subject)
+    subjects = None if rows.subject is None else rows.subject.sorted()
     subject = np.zeros(len(group), np.int8) if subjects is None else subjects.codes
     records = _records(rows, items, group, subject, request.ties)
     menus = _menus(rows, items, group)

@@ -7,11 +7,11 @@ import numpy as np
 from polycr.foundation.errors import InputError
 from polycr.io.choices import headers, responses
 from polycr.io.choices.cells import is_missing
+from polycr.io.choices.comparisons import Comparisons, item_columns, offered, subject_column
 from polycr.io.choices.limits import check_size
 from polycr.io.choices.numerals import whole_counts
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import Column, Sheet, row_listing, stacked
-from polycr.io.choices.tally import Comparisons, offered, subject_column
 
 _OUTCOMES = (responses.FIRST, responses.SECOND, responses.TIE)
 
@@ -25,13 +25,15 @@ def read_trials(sheet: Sheet, roles: Mapping[str, int], request: Request) -> Com
         first, second = offered(sheet, sheet.load(roles["first"]), sheet.load(roles["second"]))
         column, name = sheet.load(roles["choice"]), sheet.names[roles["choice"]]
         keys = responses.keys_of(column.present())
-        side = headers.side(name) if headers.one_sided_wins([name]) else None
+        side = (
+            headers.side_among(name, item_columns(sheet, roles)) if headers.one_sided_wins([name]) else None
+        )
         if request.codes:
             meanings = responses.given_meanings(request.codes)
         elif side is not None:
             meanings = responses.yes_no_meanings(keys, side)
         else:
-            meanings = responses.side_meanings(keys, [sheet.names[roles[r]] for r in ("first", "second")])
+            meanings = responses.side_meanings(keys, item_columns(sheet, roles))
         certain = bool(request.codes) or side is not None
         outcome = responses.outcomes(sheet, column, first, second, meanings, certain)
     if "ties" in roles:
@@ -83,7 +85,9 @@ def read_persons(sheet: Sheet, roles: Mapping[str, int], request: Request) -> Co
     keys = responses.keys_of([label for label in column.labels if not headers.pair_of(label)])
     if request.codes:
         meanings = responses.given_meanings(request.codes)
-    elif keys <= (yes_no := responses.yes_no_meanings(keys, responses.FIRST)).keys() or "-1" in keys:
+    elif "-1" in keys:
+        meanings = responses.given_meanings(("1", "-1", "0"))
+    elif keys <= (yes_no := responses.yes_no_meanings(keys, responses.FIRST)).keys():
         meanings = yes_no
     else:
         meanings = responses.side_meanings(keys)

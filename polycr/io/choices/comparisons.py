@@ -1,0 +1,82 @@
+"""What every layout turns its rows into, and the columns that all layouts read alike."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from polycr.foundation.errors import excerpt
+from polycr.io.choices.request import Request
+from polycr.io.choices.sheet import Column, Sheet, distinct, shared_labels
+
+
+@dataclass(frozen=True, eq=False)
+class Comparisons:
+    """What a layout read: for each row of `sheet`, two different items and how they fared.
+
+    Attributes:
+        first, second: The items, over one list of labels.
+        won, lost, tied: How often the first was chosen, the second, and neither. Integers, or Fractions
+            with a whole sum.
+        counted: False if `won` and `lost` are probabilities, with no number of responses behind them.
+        order: The items in the source's own order, if it has one.
+        menus: Larger menus: a row of `sheet` in the menu's group, the menu, an item and its count.
+            Such a row has no responses of its own, and may have the same item twice.
+    """
+
+    sheet: Sheet
+    first: Column
+    second: Column
+    won: np.ndarray
+    lost: np.ndarray
+    tied: np.ndarray
+    subject: Column | None = None
+    counted: bool = True
+    order: Sequence[str] | None = None
+    menus: Sequence[tuple[int, tuple[str, ...], str, int]] = ()
+
+
+def offered(sheet: Sheet, first: Column, second: Column) -> tuple[Column, Column]:
+    """Two columns of items over one list of names. Raises InputError for a row that is not a pair."""
+    first, second = shared_labels(first.names(), second.names())
+    sheet.refuse(
+        ~first.map(bool) | ~second.map(bool),
+        lambda r: (
+            "an item is missing. Name both items, or remove the row. "
+            "(pandas reads an item called NA as missing unless keep_default_na=False.)"
+        ),
+    )
+    sheet.refuse(
+        first.codes == second.codes,
+        lambda r: f"{excerpt(first[r])} stands against itself. Correct one item, or remove the row.",
+    )
+    return first, second
+
+
+def item_columns(sheet: Sheet, roles: Mapping[str, int]) -> list[str]:
+    """The names of the first item's column and the second's."""
+    return [sheet.names[roles["first"]], sheet.names[roles["second"]]]
+
+
+def subject_column(sheet: Sheet, position: int | None) -> Column | None:
+    """The subjects' names, if there is such a column."""
+    if position is None:
+        return None
+    column = sheet.load(position).names()
+    sheet.refuse(
+        ~column.map(bool),
+        lambda r: (
+            f"column {sheet.title(position)} names no subject. Fill it in, or ignore the subjects "
+            "with --column subject="
+        ),
+    )
+    return column
+
+
+def groups_of(sheet: Sheet, request: Request) -> tuple[list[str | None], np.ndarray]:
+    """The groups' names, and each row's group."""
+    if not request.by:
+        return [None], np.zeros(len(sheet.rows), np.int8)
+    columns = [sheet.load(sheet.find(name)).names().sorted() for name in request.by]
+    group, first = distinct(*(column.codes for column in columns))
+    return [", ".join(column[r] or "(empty)" for column in columns) for r in first.tolist()], group
