@@ -1,0 +1,73 @@
+"""`polycr hull`: convert a user's polyhedron, and answer questions about it."""
+
+import argparse
+import io
+import sys
+
+from polycr.cli import options
+from polycr.foundation import progress
+from polycr.foundation.errors import InputError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments."""
+    formats = "cdd (also for lrs), porta, normaliz or csv"
+    parser.add_argument("file", metavar="FILE", help="a polyhedron, or - for standard input")
+    parser.add_argument("--from", dest="source", metavar="FORMAT", help=f"{formats} (default: detected)")
+    parser.add_argument(
+        "--to", metavar="SIDE", help="write the inequalities or the generators, without redundancy"
+    )
+    parser.add_argument("--format", help=f"the format to write: {formats}")
+    parser.add_argument("-o", "--output", metavar="PATH", help="write here; the suffix sets the defaults")
+    parser.add_argument("--volume", action="store_true", help="compute the exact volume")
+    parser.add_argument("--contains", metavar="X1,X2,…", help="decide whether this point is in the set")
+    parser.add_argument("--faces", action="store_true", help="count the faces of each dimension")
+    parser.add_argument("--symmetries", metavar="PATH", help="a file with one map a line, like: x2, 1 - x1")
+    parser.add_argument("--engine", default="auto", help="auto, cddlib or symmetric")
+    options.add_shared(parser, "json", "jobs")
+
+
+def run(args: argparse.Namespace) -> int:
+    """Print the summary, or write a description."""
+    from polycr.geometry.rationals import to_json
+    from polycr.io.polyhedra.files import read_polytope, write_polytope
+
+    asked = args.json or args.volume or args.faces or args.contains is not None
+    writing = any(option is not None for option in (args.to, args.format, args.output))
+    if writing and asked and args.output is None:
+        raise InputError("A description and other answers cannot share standard output. Add -o PATH.")
+    polytope = read_polytope(
+        args.file, format=args.source, symmetries=args.symmetries or (), engine=args.engine, jobs=args.jobs
+    )
+    if writing and not asked:
+        for note in polytope.notes:
+            print(f"Note: {note}", file=sys.stderr)
+        text = io.StringIO()
+        write_polytope(polytope, args.output or text, format=args.format, to=args.to)
+        progress.clear()
+        sys.stdout.write(text.getvalue())
+        return 0
+
+    answers: dict[str, object] = {}
+    lines = []
+    if args.contains is not None:
+        violated = polytope.separate(options.split(args.contains))
+        answers.update(contains=violated is None, violated=violated and violated.to_json())
+        lines.append(
+            f"The point is outside: it violates {violated}." if violated else "The point is in the set."
+        )
+    summary = polytope.to_table()
+    if args.volume:
+        volume = polytope.volume()
+        answers["volume"] = to_json(volume)
+        lines.append(f"Volume in R^{polytope.ambient_dimension}: {volume}")
+    if args.faces:
+        dimensions = [dimension for _, dimension in polytope.face_lattice().nodes(data="dimension")]
+        answers["face_counts"] = counts = [dimensions.count(k) for k in range(polytope.dimension + 1)]
+        lines.append(f"Faces of dimension 0, 1, …: {', '.join(map(str, counts)) or 'none'}")
+    if writing:
+        write_polytope(polytope, args.output, format=args.format, to=args.to)
+    options.emit(
+        args, {**polytope.to_json(), **answers} if args.json else {}, "\n".join([summary.to_text(), *lines])
+    )
+    return 0

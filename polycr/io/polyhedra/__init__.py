@@ -1,0 +1,1 @@
+"""Polyhedron files in and out: one module a format, and `files` to choose among them."""

@@ -1,0 +1,236 @@
+"""The items of a Normaliz input file, in the syntax of version 3 or of version 2."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from polycr.foundation.errors import InputError, LimitError, excerpt
+from polycr.geometry.expressions import parse_expression
+from polycr.geometry.listings import Row, checked_dimension, unit
+from polycr.geometry.rationals import Rational
+from polycr.io.polyhedra import text as scan
+
+# Each type's number of columns, beyond the dimension of the ambient space.
+_MATRICES = {
+    **dict.fromkeys(("cone", "integral_closure", "subspace", "inequalities", "hyperplanes", "equations"), 0),
+    **dict.fromkeys(("vertices", "inhom_inequalities", "inhom_equations"), 1),
+    "polytope": -1,
+}
+_VECTORS = ("signs", "grading", "dehomogenization")
+_FLAGS = ("nonnegative", "total_degree")
+
+# Goals and algorithmic variants that leave the set as it is, unlike IntegerHull for example.
+GOALS = frozenset(
+    """SupportHyperplanes ExtremeRays VerticesOfPolyhedron MaximalSubspace Volume EuclideanVolume
+    Multiplicity FVector FaceLattice Incidence DualFVector DualFaceLattice DualIncidence HilbertBasis
+    HilbertSeries HilbertQuasiPolynomial EhrhartSeries EhrhartQuasiPolynomial Deg1Elements LatticePoints
+    NumberLatticePoints ModuleGenerators Triangulation TriangulationSize ClassGroup Automorphisms
+    CombinatorialAutomorphisms RationalAutomorphisms EuclideanAutomorphisms IsPointed Rank AffineDim
+    Sublattice DefaultMode DualMode PrimalMode Descent NoDescent SignedDec NoSignedDec Projection
+    NoProjection BottomDecomposition KeepOrder BigInt NoGradingDenom Symmetrize NoSymmetrization
+    VerticesFloat SuppHypsFloat ExtremeRaysFloat ExploitIsosMult""".split()  # noqa: SIM905
+)
+_MAX_SPARSE_ENTRIES = 10**7
+
+
+@dataclass(frozen=True)
+class Item:
+    """A keyword, its line, and its rows with the constant last."""
+
+    name: str
+    line: int
+    rows: list[Row] = field(default_factory=list)
+
+
+class _Words:
+    """A cursor over the words and punctuation. `line` is that of the last one taken."""
+
+    def __init__(self, text: str) -> None:
+        self.line = 1
+        self._rest: list[tuple[int, str]] = []
+        opened = 0
+        for at, line in scan.numbered_lines(text):
+            for word in re.findall(r"/\*|\*/|[\[\],;]|(?:(?!/\*|\*/)[^\s\[\],;])+", line):
+                if opened or word == "/*":
+                    opened = 0 if word == "*/" else opened or at
+                else:
+                    self._rest.append((at, word))
+        if opened:
+            raise scan.fault(opened, "This comment never ends. Close it with */.")
+        self._rest.reverse()
+
+    def peek(self) -> str:
+        return self._rest[-1][1] if self._rest else ""
+
+    def take(self, what: str) -> str:
+        if not self._rest:
+            raise InputError(f"The file ends where {what} should follow. Complete it, or correct the count.")
+        self.line, word = self._rest.pop()
+        return word
+
+    def skip(self, word: str) -> bool:
+        return self.peek() == word and bool(self.take(word))
+
+    def whole(self, what: str) -> int:
+        return scan.whole(self.take(what), what)
+
+    def numbers(self, count: int) -> Row:
+        return tuple(scan.number(self.take("a number")) for _ in range(count))
+
+    def until(self, closing: str) -> Iterator[str]:
+        while (word := self.take(f"`{closing}`")) != closing:
+            yield word
+
+
+def parse(text: str) -> tuple[int, list[Item]]:
+    """The dimension of the ambient space, and the items."""
+    words = _Words(text)
+    try:
+        dimension, items = _version_2(words) if words.peek().isdigit() else _version_3(words)
+        return checked_dimension(dimension or 0), items
+    except InputError:
+        with scan.on_line(words.line):
+            raise
+
+
+def _unsupported(name: str) -> InputError:
+    if re.match(r"[-+.\d]", name):
+        return InputError(f"Expected a keyword, and found {excerpt(name)}. Correct the count of rows above.")
+    known = ", ".join([*_MATRICES, *_VECTORS, *_FLAGS, "constraints", "hom_constraints"])
+    return InputError(f"The keyword {excerpt(name)} is not supported. Describe the set with: {known}.")
+
+
+def _agreeing(dimension: int | None, name: str, width: int) -> int:
+    implied = width - _MATRICES.get(name, 0)
+    if dimension not in (None, implied):
+        raise InputError(
+            f"`{name}` has {width} columns, which does not fit dimension {dimension}. Correct it."
+        )
+    return implied
+
+
+def _version_2(words: _Words) -> tuple[int | None, list[Item]]:
+    dimension, items = None, []
+    while words.peek():
+        height, width = words.whole("the number of rows"), words.whole("the number of columns")
+        checked_dimension(width)
+        rows = [words.numbers(width) for _ in range(height)]
+        name = words.take("the type of the matrix")
+        name = {"0": "cone", "2": "polytope", "4": "inequalities", "5": "equations"}.get(name, name)
+        if name not in _MATRICES and name not in _VECTORS:
+            raise _unsupported(name)
+        if name in _VECTORS and height != 1:
+            raise InputError(f"`{name}` has {height} rows. Give one.")
+        dimension = _agreeing(dimension, name, width)
+        items.append(Item(name, words.line, rows))
+    return dimension, items
+
+
+def _version_3(words: _Words) -> tuple[int | None, list[Item]]:
+    if (first := words.take("`amb_space`")) != "amb_space":
+        raise InputError(f"Expected `amb_space`, and found {excerpt(first)}. Start with the dimension.")
+    dimension = None if words.skip("auto") else checked_dimension(words.whole("the dimension"))
+    items = []
+    while words.peek():
+        name = words.take("a keyword")
+        line = words.line
+        if name in _FLAGS or name in GOALS:
+            items.append(Item(name, line))
+            continue
+        if name not in (*_MATRICES, *_VECTORS, "constraints", "hom_constraints"):
+            raise _unsupported(name)
+        transposed = name in _MATRICES and words.skip("transpose")
+        if not name.endswith("constraints") and words.skip("["):
+            rows = _formatted_matrix(words) if name in _MATRICES else [_formatted_vector(words)]
+            rows = list(zip(*rows)) if transposed else rows
+            dimension = _agreeing(dimension, name, len(rows[0])) if rows else dimension
+        elif dimension is None:
+            raise InputError(f"With `amb_space auto`, `{name}` needs brackets. Give the dimension instead.")
+        elif name.endswith("constraints"):
+            items += _constraints(words, dimension, homogeneous=name == "hom_constraints")
+            continue
+        elif name in _VECTORS:
+            rows = [_plain_vector(words, dimension)]
+        else:
+            rows = _plain_matrix(words, checked_dimension(dimension + _MATRICES[name]), transposed)
+        items.append(Item(name, line, rows))
+    return dimension, items
+
+
+def _formatted_vector(words: _Words) -> Row:
+    return tuple(scan.number(word) for word in words.until("]") if word not in (",", ";"))
+
+
+def _formatted_matrix(words: _Words) -> list[Row]:
+    rows: list[Row] = []
+    for word in words.until("]"):
+        if word == "[":
+            rows.append(_formatted_vector(words))
+            if len(rows[-1]) != len(rows[0]):
+                raise InputError(
+                    f"This row has {len(rows[-1])} numbers. Give {len(rows[0])}, as in the first."
+                )
+        elif word not in (",", ";"):
+            raise InputError(f"Expected a row, and found {excerpt(word)}. Put each row in brackets.")
+    return rows
+
+
+def _position(word: str, width: int) -> int:
+    position = scan.whole(word, "a column")
+    if not 1 <= position <= width:
+        raise InputError(f"There is no column {position}. Use 1 to {width}.")
+    return position - 1
+
+
+def _plain_vector(words: _Words, width: int) -> Row:
+    if words.skip("unit_vector"):
+        return unit(_position(words.take("a column"), width), width)
+    return _sparse_vector(words, width) if words.skip("sparse") else words.numbers(width)
+
+
+def _sparse_vector(words: _Words, width: int) -> Row:
+    row: list[Rational] = [0] * width
+    for word in words.until(";"):
+        columns, _, value = word.partition(":")
+        entry = scan.number(value or words.take("a value"))
+        first, _, last = columns.partition("..")
+        for k in range(_position(first, width), _position(last or first, width) + 1):
+            row[k] = entry
+    return tuple(row)
+
+
+def _plain_matrix(words: _Words, width: int, transposed: bool) -> list[Row]:
+    if words.skip("unit_matrix"):
+        return [unit(k, width) for k in range(width)]
+    height = words.whole("the number of rows")
+    sparse = words.skip("sparse")
+    if sparse and height * width > _MAX_SPARSE_ENTRIES:
+        raise LimitError(f"A sparse matrix may have {_MAX_SPARSE_ENTRIES:,} entries. Give fewer rows.")
+    height, width = (width, height) if transposed else (height, width)
+    rows = [_sparse_vector(words, width) if sparse else words.numbers(width) for _ in range(height)]
+    return list(zip(*rows)) if transposed else rows
+
+
+def _constraints(words: _Words, dimension: int, *, homogeneous: bool) -> list[Item]:
+    """One item a constraint. Only a constant other than 0 makes the input inhomogeneous."""
+    free = dimension - homogeneous
+    count = words.whole("the number of constraints")
+    symbolic = words.skip("symbolic")
+    items = []
+    for _ in range(count):
+        if symbolic:
+            text = re.sub(r" (?=[\[\]])|(?<=\[) ", "", " ".join(words.until(";")))
+            left, relation, right = scan.split_relation(text)
+            row, equal = scan.constraint(
+                parse_expression(left, free), relation, parse_expression(right, free)
+            )
+        else:
+            row, equal = scan.tabular_constraint(
+                words.numbers(free), words.take("a relation"), *words.numbers(1)
+            )
+            words.skip(";")
+        name = "equations" if equal else "inequalities"
+        if row[0] and not homogeneous:
+            name = f"inhom_{name}"
+        items.append(Item(name, words.line, [(*row[1:], row[0])[: dimension + _MATRICES[name]]]))
+    return items
