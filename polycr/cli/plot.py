@@ -1,0 +1,110 @@
+"""`polycr plot`: one subcommand a figure."""
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from polycr.cli import choices, options
+from polycr.foundation.errors import InputError, excerpt
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_FIGURES = {
+    "models": "the individual sets and their hulls at three items",
+    "difficulty": "weak utility at three items under a ranking of difficulty",
+    "hardest": "where choices on three items identify the hardest pair",
+    "grid": "the rank grid of a loop",
+    "dominance": "the Hasse diagram of ranking-dominance on a loop",
+    "nesting": "the Hasse diagram of the models under inclusion",
+    "violations": "the shares of subsets that violate each model",
+    "power": "the power curves of a simulation",
+}
+_SOLIDS = ("models", "difficulty", "hardest")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the figures and their arguments."""
+    figures = parser.add_subparsers(dest="figure", metavar="FIGURE", required=True)
+    of = {name: figures.add_parser(name, help=text, allow_abbrev=False) for name, text in _FIGURES.items()}
+    of["models"].add_argument(
+        "models", nargs="*", metavar="MODEL", help=f"{options.MODEL_HELP} (default: all but ru)"
+    )
+    of["difficulty"].add_argument(
+        "--ranking", default="1,2,3", help="the ranks of ab, ac, bc; 1 is the hardest"
+    )
+    for name in _SOLIDS:
+        point = of[name].add_mutually_exclusive_group()
+        point.add_argument("--vector", metavar="AB,AC,BC", help="show this point and its projection")
+        point.add_argument(
+            "--data", dest="file", metavar="FILE", help="take the point from a file of choices"
+        )
+        of[name].add_argument("--view", metavar="ELEVATION,AZIMUTH", help="the angles of view, in degrees")
+        choices.add_options(of[name])
+    for name in ("grid", "dominance"):
+        of[name].add_argument("--loop", required=True, help="the rates round the loop, like 0.9,0.2,0.6")
+        of[name].add_argument("--ranking", required=True, help="the pairs' ranks; 1 is the hardest")
+    of["dominance"].add_argument("--subsets", action="store_true", help="order all sets of pairs")
+    of["nesting"].add_argument("n", metavar="N", type=int, nargs="?", default=7, help="the number of items")
+    of["violations"].add_argument("file", metavar="FILE", help="a file of choices")
+    of["violations"].add_argument("--sizes", help="the sizes of the subsets (default: 3,4,5)")
+    choices.add_options(of["violations"])
+    of["power"].add_argument("file", metavar="FILE", help="the saved output of `polycr simulate --json`")
+    for name, figure in of.items():
+        figure.add_argument(
+            "-o", "--output", default=f"{name}.png", metavar="PATH", help="a PNG, SVG or PDF file"
+        )
+        figure.add_argument("--dpi", type=int, default=150, help="the resolution of a PNG (default: 150)")
+
+
+def run(args: argparse.Namespace) -> int:
+    """Draw the figure and save it."""
+    from polycr.present.plots.canvas import file_format, save_figure
+
+    file_format(args.output)
+    save_figure(_solids(args) if args.figure in _SOLIDS else _flat(args), args.output, dpi=args.dpi)
+    print(f"Wrote {args.output}")
+    return 0
+
+
+def _solids(args: argparse.Namespace) -> "Figure":
+    from polycr.models.vectors import ChoiceVector
+    from polycr.present.plots import regions
+
+    shown: dict[str, Any] = {}
+    if args.vector is not None:
+        shown["point"] = ChoiceVector(options.split(args.vector), args.items and options.split(args.items))
+    elif args.file is not None:
+        data = choices.read(args)
+        if len(data.groups) > 1:
+            raise InputError(f"The data has {len(data.groups)} groups, and a figure shows one. Use --where.")
+        shown["point"] = data
+    if args.view is not None:
+        try:
+            shown["view"] = tuple(map(float, options.split(args.view)))
+        except ValueError:
+            raise InputError(f"--view is {excerpt(args.view)}. Give two angles, like 18,22.") from None
+    if args.figure == "models":
+        return regions.plot_models(args.models or regions.PAPER_MODELS, **shown)
+    if args.figure == "difficulty":
+        return regions.plot_difficulty(options.integers(args.ranking, "--ranking"), **shown)
+    return regions.plot_hardest(**shown)
+
+
+def _flat(args: argparse.Namespace) -> "Figure":
+    from polycr.present.plots import grid, hasse, rates
+
+    if args.figure == "nesting":
+        return hasse.plot_nesting(args.n)
+    if args.figure == "power":
+        return rates.plot_power(args.file)
+    if args.figure == "violations":
+        from polycr.models.screening import screen
+
+        sizes = {} if args.sizes is None else {"sizes": options.integers(args.sizes, "--sizes")}
+        return rates.plot_violations(screen(choices.read(args), **sizes))
+    loop = options.split(args.loop), options.integers(args.ranking, "--ranking")
+    return (
+        grid.plot_rank_grid(*loop)
+        if args.figure == "grid"
+        else hasse.plot_dominance(*loop, subsets=args.subsets)
+    )

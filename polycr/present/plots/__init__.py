@@ -1,0 +1,1 @@
+"""Figures. Each function returns a matplotlib Figure; coordinates are floats, and decide nothing."""

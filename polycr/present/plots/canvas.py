@@ -1,0 +1,68 @@
+"""The colours and the blank figure that all plots share, and saving."""
+
+import io
+from pathlib import Path
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from polycr.foundation.errors import InputError
+from polycr.foundation.files import PathLike, atomic_writer
+from polycr.foundation.markup import plain
+
+# Okabe and Ito's palette, which readers with a colour deficiency can tell apart.
+BLUE, ORANGE, GREEN, RED, PINK, SKY = COLOURS = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#d55e00",
+    "#cc79a7",
+    "#56b4e9",
+)
+INK, GREY = "#222222", "#999999"
+
+# Without a date in the file, the same plot is the same bytes.
+_METADATA: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+class _Figure(Figure):
+    """Shows in a notebook even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        return rendered(self, "png", dpi=100)
+
+
+def blank(width: float, height: float) -> Figure:
+    """A figure of this size in inches. It is unknown to pyplot, so it needs no screen and no closing."""
+    return _Figure(figsize=(width, height), layout="constrained")
+
+
+def literal(text: str, width: int = 16) -> str:
+    """A user's text, cut to a width, with no dollar sign left to start mathematics."""
+    text = plain(text)
+    return (text if len(text) <= width else text[: width - 1] + "…").replace("$", r"\$")
+
+
+def file_format(path: PathLike) -> str:
+    """The format that a file's name asks for."""
+    suffix = Path(path).suffix.lower()[1:]
+    if suffix not in _METADATA:
+        raise InputError(f"Cannot tell a figure's format from {path}. End the name in .png, .svg or .pdf.")
+    return suffix
+
+
+def rendered(figure: Figure, format: str, *, dpi: int) -> bytes:
+    """The content of a figure's file."""
+    content = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "polycr", "pdf.fonttype": 42}):
+        figure.savefig(content, format=format, dpi=dpi, metadata=_METADATA[format])
+    return content.getvalue()
+
+
+def save_figure(figure: Figure, path: PathLike, *, dpi: int = 150) -> None:
+    """Write a figure atomically, as PNG, SVG or PDF according to the name."""
+    if not 20 <= dpi <= 1200:
+        raise InputError(f"dpi is {dpi}. Choose from 20 to 1200.")
+    content = rendered(figure, file_format(path), dpi=dpi)
+    with atomic_writer(path, binary=True) as stream:
+        stream.write(content)

@@ -1,0 +1,89 @@
+"""Rates of violation from a screening, and rates of rejection from a simulation."""
+
+import itertools
+import json
+import os
+from typing import TYPE_CHECKING, Any
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from polycr.foundation.errors import InputError
+from polycr.foundation.files import PathLike, read_bytes
+from polycr.models.catalogue import model_named
+from polycr.present.plots.canvas import COLOURS, GREY, blank, literal
+
+if TYPE_CHECKING:
+    from polycr.models.screening import Screening
+    from polycr.stats.simulation import Simulation
+
+_MOST_PANELS = 24
+
+
+def plot_violations(screening: "Screening") -> Figure:
+    """For each size of subset, the share of subsets that violate each model."""
+    rows = [row for row in screening.rows if row.subsets]
+    if not rows:
+        raise InputError("No subset of these sizes has all its pairs observed. Choose smaller sizes.")
+    models = list(dict.fromkeys(model for row in rows for model in row.violations))
+    figure = blank(max(6, 1.8 * len(rows)), 4)
+    axes = figure.add_subplot()
+    width = 0.84 / len(models)
+    for k, (model, colour) in enumerate(zip(models, itertools.cycle(COLOURS))):
+        shares = [row.violations[model] / row.subsets for row in rows]
+        places = [x + (k - (len(models) - 1) / 2) * width for x in range(len(rows))]
+        bars = axes.bar(places, shares, width, color=colour, label=model_named(model).full_name)
+        axes.bar_label(bars, [_percentage(share) for share in shares], size=8, padding=1)
+    axes.set_xticks(range(len(rows)), [f"{row.size} items\n{row.subsets:,} subsets" for row in rows])
+    axes.set(ylim=(0, 1.07), ylabel="subsets that violate the model")
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
+    return figure
+
+
+def _percentage(share: float) -> str:
+    """Only none reads as 0%, and only all as 100%."""
+    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def plot_power(simulation: "Simulation | PathLike") -> Figure:
+    """Rejection rate against shift, ± two standard errors, from a simulation or its saved JSON."""
+    level, curves = _curves(simulation)
+    responses, steps, sizes = (list(dict.fromkeys(part)) for part in zip(*curves))
+    if len(responses) * len(steps) > _MOST_PANELS:
+        raise InputError(f"The simulation needs more than {_MOST_PANELS} panels. Simulate fewer steps.")
+    figure = blank(max(5, 3.8 * len(steps)), 2.9 * len(responses) + 0.7)
+    grid = figure.subplots(len(responses), len(steps), sharex=True, sharey=True, squeeze=False)
+    handles = {}
+    for (kind, step, size), points in curves.items():
+        axes, k = grid[responses.index(kind), steps.index(step)], sizes.index(size)
+        shifts, rates, errors = zip(*sorted(points))
+        look = {"color": COLOURS[k % len(COLOURS)], "marker": "os^Dv"[k % 5], "ms": 3.5, "lw": 1.2}
+        handles[f"{size} subjects"] = axes.errorbar(shifts, rates, [2 * e for e in errors], **look)
+        axes.set_title(f"{literal(kind)} responses, step N^(−{literal(step)})", size=10)
+    for axes in grid.flat:
+        handles[f"level {level:g}"] = axes.axhline(level, color=GREY, ls="--", lw=0.8)
+        axes.set(ylim=(-0.03, 1.03), xlabel="shift (positive is outside)", ylabel="rejection rate")
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.label_outer()
+    figure.legend(handles.values(), handles, loc="outside lower center", ncols=4, frameon=False, fontsize=8)
+    return figure
+
+
+def _curves(simulation: Any) -> tuple[float, dict[tuple[str, str, int], list[tuple[float, ...]]]]:
+    """The level, and the (shift, rate, standard error) of each (responses, step, subjects)."""
+    content = read_bytes(simulation) if isinstance(simulation, str | os.PathLike) else None
+    curves: dict[tuple[str, str, int], list[tuple[float, ...]]] = {}
+    try:
+        saved = simulation.to_json() if content is None else json.loads(content)
+        for row in saved["rows"]:
+            point = (float(row["shift"]), float(row["rejection_rate"]), abs(float(row["standard_error"])))
+            curves.setdefault((str(row["responses"]), str(row["step"]), int(row["subjects"])), []).append(
+                point
+            )
+        if curves:
+            return float(saved["level"]), curves
+    except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
+        pass
+    raise InputError("This is not the result of a simulation. Save one with `polycr simulate --json`.")
