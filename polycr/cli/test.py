@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
     result = (test_subsets if args.split else test_groups)(
         data, args.model, cache=not args.no_cache, **options
     )
-    emit(args, result.to_json(), result)
+    emit(args, {**result.to_json(), "reading_notes": data.notes}, data, result)
     return 0
 
 

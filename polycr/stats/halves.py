@@ -15,7 +15,7 @@ def halves(group: ChoiceGroup, unit: str, rng: np.random.Generator) -> tuple[Cho
         subjects = np.unique(group.subject)
         if len(subjects) < 2 * MIN_SUBJECTS:
             raise InputError(
-                f"Too few subjects to split: there are {len(subjects)}, and two halves need {2 * MIN_SUBJECTS}. "
+                f"Too few subjects to split: there are {len(subjects)}, and it takes {2 * MIN_SUBJECTS}. "
                 "Test the whole sample, or use --resample responses."
             )
         early = np.isin(group.subject, rng.permutation(subjects)[: len(subjects) // 2])

@@ -8,6 +8,7 @@ import numpy as np
 
 from polycr.foundation import progress
 from polycr.foundation.cache import digest
+from polycr.foundation.errors import InputError
 from polycr.models.catalogue import Model
 from polycr.models.data import ChoiceData, ChoiceGroup
 from polycr.stats.distance import check_item_limit, gauge, tested_hull
