@@ -6,6 +6,7 @@ from typing import Any
 
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError, excerpt
+from polycr.models.catalogue import Model, model_named
 
 MODEL_HELP = "ss, mu, wu, css, cmu, cwu or ru"
 
@@ -41,6 +42,11 @@ def integers(text: str, flag: str) -> list[int]:
         return [int(entry) for entry in split(text)]
     except ValueError:
         raise InputError(f"{flag} is {excerpt(text)}. Give whole numbers, like 3,4,5.") from None
+
+
+def models(text: str) -> list[Model]:
+    """The models in a comma-separated option, where `all` stands for all seven."""
+    return list(Model) if text.lower() == "all" else [model_named(name) for name in split(text)]
 
 
 def emit(args: argparse.Namespace, payload: dict[str, Any], *shown: object) -> None:

@@ -1,6 +1,7 @@
 """One code path for work on threads and on a Dask cluster."""
 
 import contextlib
+import functools
 import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
@@ -18,6 +19,18 @@ def job_count(jobs: int | None) -> int:
     if isinstance(jobs, bool) or not isinstance(jobs, int) or not 1 <= jobs <= 1024:
         raise InputError(f"jobs is {jobs!r}; give a whole number from 1 to 1024, or omit it for all cores.")
     return jobs
+
+
+@functools.cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def single_threaded_blas() -> Any:
+    """A context in which numpy's linear algebra uses one thread."""
+    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 class Workers:

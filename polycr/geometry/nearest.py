@@ -6,6 +6,7 @@ zero. The distance falls at every step, so no corral recurs. A run in floats pro
 from which the exact run starts; the exact run alone decides.
 """
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,11 +16,15 @@ import numpy as np
 
 from polycr.foundation import progress
 from polycr.foundation.deadline import Deadline
+from polycr.foundation.parallel import single_threaded_blas
 from polycr.geometry.linear import Vector, dot, fractions
 from polycr.geometry.oracles import ListedPoints, Oracle, Point, truncated
 from polycr.geometry.rationals import Rational, common_denominator, primitive
 
 __all__ = ["ListedPoints", "Nearest", "float_corral", "nearest_point"]
+
+_HEADWAY = 0.05
+"""A new point is worth taking if it reaches this share of the way to the target."""
 
 
 @dataclass(frozen=True)
@@ -41,16 +46,19 @@ class Nearest:
         return not any(self.direction)
 
 
-def nearest_point(target: Sequence[Rational], oracle: Oracle, deadline: Deadline | None = None) -> Nearest:
+def nearest_point(
+    target: Sequence[Rational], oracle: Oracle, deadline: Deadline | None = None, *, rough: bool = False
+) -> Nearest:
     """Project a rational point on the oracle's polytope, exactly.
+
+    With `rough`, a target outside gets a point that is only near enough for `direction` to separate.
 
     >>> nearest_point([1, 1], ListedPoints([(0, 0), (1, 0), (0, 1)])).point
     (Fraction(1, 2), Fraction(1, 2))
     """
     deadline = deadline or Deadline()
     try:
-        with np.errstate(all="ignore"):
-            points, estimates, _ = float_corral(np.array(target, float), oracle, deadline)
+        points, estimates, _ = float_corral(np.array(target, float), oracle, deadline, rough=rough)
         total = sum(map(Fraction, estimates))
         points, weights, point = _settle(target, points, [Fraction(w) / total for w in estimates])
     except (ZeroDivisionError, OverflowError):  # Floats gave dependent points, or cannot hold these.
@@ -58,7 +66,10 @@ def nearest_point(target: Sequence[Rational], oracle: Oracle, deadline: Deadline
     while any(direction := primitive(t - p for t, p in zip(target, point))):
         deadline.check()
         progress.report("Confirming in exact arithmetic")
+        # Only a point beyond this level gives a reason to go on.
         level = dot(direction, point)
+        if rough:
+            level = (level + dot(direction, target)) / 2
         short = truncated(direction, 52)[0].astype(float)
         beyond = oracle.guess(short, _enough(short, target))
         if dot(direction, beyond) <= level:
@@ -107,18 +118,26 @@ def _affine_minimum(target: Sequence[Rational], points: list[Point]) -> tuple[li
 
 
 def float_corral(
-    target: np.ndarray, oracle: Oracle, deadline: Deadline
+    target: np.ndarray, oracle: Oracle, deadline: Deadline, *, rough: bool = False
 ) -> tuple[list[Point], np.ndarray, np.ndarray]:
     """Wolfe's method in floats: the corral, its weights, and target minus the nearest point."""
-    points = [oracle.guess(target, np.inf)]
+    # These systems are too small for threads, which would only wait on each other.
+    with np.errstate(all="ignore"), single_threaded_blas() if len(target) > 40 else contextlib.nullcontext():
+        return _float_corral(target, oracle, deadline, rough)
+
+
+def _float_corral(
+    target: np.ndarray, oracle: Oracle, deadline: Deadline, rough: bool
+) -> tuple[list[Point], np.ndarray, np.ndarray]:
+    points = [oracle.guess(target, -np.inf)]
     shifted, weights = np.array(points, float) - target, np.ones(1)
     gap = -shifted[0]
     while (squared := gap @ gap) > 1e-22 and len(points) <= len(target):
         deadline.check()
         progress.report(f"Mixing {len(points)} types, at distance {np.sqrt(squared):.1e}")
-        beyond = oracle.guess(gap, float(gap @ target - squared / 2))
+        beyond = oracle.guess(gap, float(gap @ target - (1 - _HEADWAY) * squared))
         row = np.array(beyond, float) - target
-        if gap @ row + squared <= 1e-12 * np.sqrt(squared):
+        if gap @ row + squared <= max(1e-12 * np.sqrt(squared), rough * _HEADWAY * squared):
             break
         try:
             kept, trial = _float_settle(np.vstack([shifted, row]), np.append(weights, 0))

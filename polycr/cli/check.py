@@ -1,0 +1,34 @@
+"""`polycr check`."""
+
+import argparse
+
+from polycr.cli import options, subject
+from polycr.models.catalogue import INDIVIDUAL, Model
+from polycr.models.membership import DEFAULT_SECONDS, check_groups
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument(
+        "--model", metavar="M", help=f"{options.MODEL_HELP}, or several with commas (default: all)"
+    )
+    parser.add_argument("--strict", action="store_true", help="use the strict definition of ss, mu or wu")
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        default=DEFAULT_SECONDS,
+        metavar="SECONDS",
+        help="give up on a verdict as undecided after this long (default: %(default)g)",
+    )
+    options.add_shared(parser, "json", "jobs", "no-cache")
+    subject.add_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Print each verdict with its certificate."""
+    models = options.models(args.model) if args.model is not None else INDIVIDUAL if args.strict else Model
+    choices, shown = subject.read(args)
+    verdicts = check_groups(choices, models, strict=args.strict, time_limit=args.time_limit)
+    payload = {**verdicts.to_json(), **subject.summary(choices)}
+    options.emit(args, payload, *shown, *verdicts, *[verdicts] * (len(verdicts) > 1))
+    return 0

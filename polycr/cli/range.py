@@ -1,0 +1,32 @@
+"""`polycr range`."""
+
+import argparse
+from typing import Any
+
+from polycr.cli import options, subject
+from polycr.models.membership import DEFAULT_SECONDS
+from polycr.models.ranges import pair_range
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument("--pair", required=True, metavar="A,B", help="the pair whose ρ(A,B) to bound")
+    parser.add_argument("--model", required=True, metavar="M", help="css, cmu, cwu or ru")
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        default=DEFAULT_SECONDS,
+        metavar="SECONDS",
+        help="leave an end undecided after this long (default: %(default)g)",
+    )
+    options.add_shared(parser, "json")
+    subject.add_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Print the interval."""
+    choices, shown = subject.read(args)
+    pair: Any = tuple(options.split(args.pair))
+    found = pair_range(choices, pair, args.model, time_limit=args.time_limit)
+    options.emit(args, {**found.to_json(), **subject.summary(choices)}, *shown, found)
+    return 0
