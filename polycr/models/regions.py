@@ -47,7 +47,7 @@ def region_points(model: Model | str, n: int) -> np.ndarray:
     return points
 
 
-def _may_follow(model: Model, n: int, placed: np.ndarray, pair: int) -> np.ndarray:
+def may_follow(model: Model, n: int, placed: np.ndarray, pair: int) -> np.ndarray:
     """Whether `pair` may be the next weakest after each set of pairs, given as bit masks."""
     allowed = placed >> pair & 1 == 0
     for upper, lower, outer in triples(n):
@@ -73,7 +73,7 @@ def admissible_rankings(model: Model | str, n: int) -> int:
     for _ in range(m - 1):
         reached = np.zeros(1 << m, bool)
         for pair in range(m):
-            sets = placed[_may_follow(model, n, placed, pair)]
+            sets = placed[may_follow(model, n, placed, pair)]
             ways[sets | 1 << pair] += ways[sets]
             reached[sets | 1 << pair] = True
         placed = np.flatnonzero(reached)
@@ -85,7 +85,7 @@ def _rankings(n: int, weakest: tuple[int, ...] = ()) -> Iterator[tuple[int, ...]
     if len(weakest) == len(pairs(n)):
         yield weakest
     for pair in range(len(pairs(n))):
-        if _may_follow(Model.MU, n, placed, pair)[0]:
+        if may_follow(Model.MU, n, placed, pair)[0]:
             yield from _rankings(n, (*weakest, pair))
 
 

@@ -1,0 +1,33 @@
+"""`polycr volume`."""
+
+import argparse
+from typing import Any
+
+from polycr.cli import options
+from polycr.foundation.errors import InputError
+from polycr.models.volumes import volume
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    options.add_model_and_size(parser)
+    parser.add_argument(
+        "--estimate", action="store_true", help="give a Monte Carlo estimate with an interval"
+    )
+    parser.add_argument("--samples", type=int, metavar="N", help="the number of samples for --estimate")
+    options.add_shared(parser, "json", "jobs", "seed", "no-cache")
+
+
+def run(args: argparse.Namespace) -> int:
+    """Print the volume or its estimate."""
+    found: Any
+    if args.estimate:
+        from polycr.models.estimates import estimate_volume
+
+        found = estimate_volume(args.model, args.n, samples=args.samples, seed=args.seed)
+    elif args.samples is not None:
+        raise InputError("--samples sets the size of an estimate. Add --estimate.")
+    else:
+        found = volume(args.model, args.n, jobs=args.jobs, cache=not args.no_cache)
+    options.emit(args, found.to_json(), found)
+    return 0

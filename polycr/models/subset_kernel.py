@@ -1,0 +1,106 @@
+"""The compiled pass over subsets that `screen` makes, on signed ranks of ρ - ½."""
+
+import numba
+import numpy as np
+
+SS, MU, WU, TRIANGLE, UNOBSERVED = (1 << k for k in range(5))
+
+
+@numba.njit(cache=True, nogil=True)
+def next_subsets(current: np.ndarray, n: int, count: int) -> np.ndarray:
+    """`count` subsets of range(n) in lexicographic order, from `current`, which moves past them."""
+    size = len(current)
+    subsets = np.empty((count, size), np.int64)
+    for s in range(count):
+        for k in range(size):
+            subsets[s, k] = current[k]
+        place = size - 1
+        while place > 0 and current[place] == n - size + place:
+            place -= 1
+        current[place] += 1
+        for k in range(place + 1, size):
+            current[k] = current[k - 1] + 1
+    return subsets
+
+
+@numba.njit(cache=True, nogil=True)
+def examine(
+    subsets: np.ndarray, strength: np.ndarray, seen: np.ndarray, y: np.ndarray, unit: int, strict: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each subset's flags, and for the first four flags how far its triples fall short in all.
+
+    y / unit is 2ρ - 1, in integers under 2^60. It decides TRIANGLE and sizes the shortfalls; the
+    ranks in `strength` decide the rest.
+    """
+    flags, shortfalls = np.zeros(len(subsets), np.uint8), np.zeros((4, len(subsets)))
+    for s in range(len(subsets)):
+        items, flag, ties = subsets[s], 0, 0
+        for a in range(len(items)):
+            for b in range(a + 1, len(items)):
+                i, j = items[a], items[b]
+                flag |= 0 if seen[i, j] else UNOBSERVED
+                ties += strength[i, j] == 0
+                for c in range(b + 1, len(items)):
+                    k = items[c]
+                    flag |= _triple(strength[i, j], strength[j, k], strength[k, i], strict)
+                    high, middle, low = _sorted_cycle(y[i, j], y[j, k], y[k, i])
+                    beyond = abs(high + middle + low) - unit
+                    flag |= TRIANGLE if beyond > 0 else 0
+                    shortfalls[0, s] += max(0, high + low) if middle > 0 else 0
+                    shortfalls[1, s] += max(0, middle + low)
+                    shortfalls[2, s] += max(0, low)
+                    shortfalls[3, s] += max(0, beyond)
+        if ties and not strict and len(items) > 3:  # With ties, every triple can pass and the set still fail.
+            if not flag & SS and _rows_cross(strength, items):
+                flag |= SS
+            if not flag & WU and _has_cycle(strength, items):
+                flag |= WU
+        flags[s] = flag
+    return flags, shortfalls
+
+
+@numba.njit(cache=True, nogil=True, inline="always")
+def _sorted_cycle(a: int, b: int, c: int) -> tuple[int, int, int]:
+    """The three steps round a triple, largest first, in the direction that makes two of them ≥ 0."""
+    high, low = max(a, b, c), min(a, b, c)
+    middle = a + b + c - high - low
+    return (high, middle, low) if middle >= 0 else (-low, -middle, -high)
+
+
+@numba.njit(cache=True, nogil=True, inline="always")
+def _triple(a: int, b: int, c: int, strict: bool) -> int:
+    high, middle, low = _sorted_cycle(a, b, c)
+    outer = -low  # The choice between the ends of the path that the other two steps make.
+    if not strict:
+        return (SS * (outer < high) | MU * (outer < middle) | WU * (outer < 0)) if middle > 0 else 0
+    if middle == 0:
+        return SS * (outer != high) | (MU | WU) * ((outer == 0) != (high == 0))
+    return SS * (outer <= high) | MU * (outer <= middle and not outer == middle == high) | WU * (outer <= 0)
+
+
+@numba.njit(cache=True, nogil=True)
+def _rows_cross(strength: np.ndarray, items: np.ndarray) -> bool:
+    for i in items:
+        for j in items:
+            if i < j and strength[i, j] == 0:
+                above = below = False
+                for k in items:
+                    above |= strength[i, k] > strength[j, k]
+                    below |= strength[i, k] < strength[j, k]
+                if above and below:
+                    return True
+    return False
+
+
+@numba.njit(cache=True, nogil=True)
+def _has_cycle(strength: np.ndarray, items: np.ndarray) -> bool:
+    left, before = (1 << len(items)) - 1, 0
+    while left != before:
+        before = left
+        for a in range(len(items)):
+            beaten = False
+            for b in range(len(items)):
+                beaten |= (left >> b & 1) == 1 and strength[items[b], items[a]] > 0
+            if not beaten:
+                left &= ~(1 << a)
+    return left != 0
