@@ -52,6 +52,12 @@ class Table:
     def _lines(self, render: Callable[[object], str]) -> list[list[str]]:
         return [[render(cell) for cell in row] for row in (self.columns, *self.rows)]
 
+    def __str__(self) -> str:
+        return self.to_text()
+
+    def _repr_html_(self) -> str:
+        return self.to_html()
+
     def to_text(self) -> str:
         """Aligned plain text."""
         lines = self._lines(lambda cell: markup.plain(cell_text(cell)))

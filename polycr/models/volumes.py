@@ -45,13 +45,13 @@ class Volume(Tabular):
 
 def exact_limit(model: Model) -> int:
     """The largest n with an exact volume."""
-    return {Model.WU: 40, Model.CWU: 4}.get(model, 6 if model.is_hull else 7)
+    return {Model.WU: 40, Model.CWU: 5}.get(model, 6 if model.is_hull else 7)
 
 
 def volume(model: Model | str, n: int, *, jobs: int | None = None, cache: bool = True) -> Volume:
     """The exact probability that a uniformly random choice vector lies in the model.
 
-    Raises LimitError past n = 7 for `ss` and `mu`, 40 for `wu`, 6 for `ru`, `css` and `cmu`, and 4 for `cwu`.
+    Raises LimitError past n = 7 for `ss` and `mu`, 40 for `wu`, 6 for `ru`, `css` and `cmu`, and 5 for `cwu`.
 
     >>> print(volume("mu", 4).volume, volume("css", 3).volume)
     11/120 2/3
