@@ -13,7 +13,8 @@ from polycr.foundation import progress
 from polycr.foundation.errors import InputError
 from polycr.foundation.tables import Table, Tabular
 from polycr.models.catalogue import checked_size
-from polycr.models.vectors import ChoiceVector, pair_index
+from polycr.models.membership import only_vector
+from polycr.models.vectors import pair_index
 
 MAX_ITEMS = 9
 
@@ -60,7 +61,7 @@ class CycleVerdict(Tabular):
         }
 
 
-def check_cycles(rho: ChoiceVector | Iterable[Any], ranking: Iterable[Any]) -> CycleVerdict:
+def check_cycles(rho: Any, ranking: Iterable[Any]) -> CycleVerdict:
     """Apply `check_loop` to every cycle of observed pairs: a necessary condition for weak utility.
 
     `ranking` has one rank for each entry of ρ, in the same order. At most 9 items.
@@ -68,7 +69,7 @@ def check_cycles(rho: ChoiceVector | Iterable[Any], ranking: Iterable[Any]) -> C
     >>> check_cycles(["0.9", "0.8", "0.6"], [1, 2, 3]).cycle
     ('a', 'b', 'c')
     """
-    rho = rho if isinstance(rho, ChoiceVector) else ChoiceVector(rho)
+    _, rho = only_vector(rho)
     n = checked_size(rho.n, MAX_ITEMS, "checking every cycle")
     pi = checked_ranking(ranking, len(rho))
     checked, last = 0, None

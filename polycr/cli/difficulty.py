@@ -1,0 +1,76 @@
+"""`polycr difficulty`: weak utility under a ranking of comparison difficulty."""
+
+import argparse
+from typing import Any
+
+from polycr.cli import options, subject
+from polycr.foundation.errors import InputError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's options."""
+    parser.add_argument(
+        "--loop",
+        metavar="RATES",
+        help="ρ(x1,x2),ρ(x2,x3),…,ρ(xm,x1); without --ranking, list the rankings that it admits",
+    )
+    parser.add_argument(
+        "--ranking",
+        metavar="RANKS",
+        help="one rank a pair, like 1,3,2, where 1 is the hardest; "
+        "with FILE or --vector, every cycle is checked (a necessary condition)",
+    )
+    parser.add_argument(
+        "--collective",
+        action="store_true",
+        help="a population with a common ranking: its facets (given --ranking), "
+        "its hardest pair (given choices), or membership (given both)",
+    )
+    parser.add_argument("--with-ties", action="store_true", help="list rankings with ties too")
+    options.add_shared(parser, "json")
+    subject.add_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Answer the question that the options ask."""
+    ranking = None if args.ranking is None else options.integers(args.ranking, "--ranking")
+    on_pairs = args.file is not None or args.vector is not None
+    if args.with_ties and (args.loop is None or ranking is not None):
+        raise InputError("--with-ties is for listing a loop's rankings. Use it with --loop alone.")
+    if args.loop is not None:
+        if on_pairs or args.collective:
+            raise InputError("--loop is one chooser's loop. Leave out FILE, --vector and --collective.")
+        result = _on_loop(options.split(args.loop), ranking, args.with_ties)
+        options.emit(args, result.to_json(), result)
+        return 0
+    if on_pairs + (ranking is not None) + args.collective < 2:
+        raise InputError(
+            "Give --loop, or at least two of: choices (FILE or --vector), --ranking, --collective. "
+            "See `polycr difficulty --help`."
+        )
+    choices, shown = subject.read(args) if on_pairs else (None, [])
+    result = _on_pairs(choices, ranking, args.collective)
+    options.emit(
+        args, result.to_json() | ({} if choices is None else subject.summary(choices)), *shown, result
+    )
+    return 0
+
+
+def _on_loop(rates: list[str], ranking: list[int] | None, ties: bool) -> Any:
+    from polycr.difficulty.balance import check_loop
+    from polycr.difficulty.loops import admitted_rankings
+
+    return admitted_rankings(rates, ties=ties) if ranking is None else check_loop(rates, ranking)
+
+
+def _on_pairs(choices: Any, ranking: list[int] | None, collective: bool) -> Any:
+    from polycr.difficulty.common import common_ranking_hull
+    from polycr.difficulty.cycles import check_cycles
+    from polycr.difficulty.hardest import hardest_pair
+
+    if ranking is None:
+        return hardest_pair(choices)
+    if not collective:
+        return check_cycles(choices, ranking)
+    hull = common_ranking_hull(ranking)
+    return hull if choices is None else hull.check(choices)

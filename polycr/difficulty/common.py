@@ -1,0 +1,149 @@
+"""Populations of weak-utility choosers who share one ranking of difficulty.
+
+Fix a chooser, with utility gaps d and difficulties c. Their ρ is a mixture of the {0,½,1} points that
+are certain on the pairs where d/c passes a threshold, and ½ on the rest. Each such point is in turn a
+limit of choosers whose F grows steep at that threshold. So these points span the hull. With the
+threshold scaled to 1, a set of pairs is certain for some c exactly when each of them has a wider gap
+than every other pair that is no harder: a linear condition on the utilities.
+"""
+
+import functools
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from polycr.difficulty.rankings import Ranking, checked_ranking
+from polycr.foundation.errors import InputError
+from polycr.foundation.tables import Table, Tabular
+from polycr.geometry.cddlib import maximise
+from polycr.geometry.nearest import ListedPoints, nearest_point
+from polycr.geometry.polytope import Polytope
+from polycr.geometry.rationals import to_json
+from polycr.models.catalogue import checked_size
+from polycr.models.certificates import Mixture
+from polycr.models.inequalities import Inequality
+from polycr.models.spanned import SetVerdict, fully_observed, violated
+from polycr.models.vectors import HALF, default_items, item_count, pair_index, pairs
+
+MAX_ITEMS = 4
+
+Point = tuple[Fraction, ...]
+
+
+def _read(ranking: Iterable[Any]) -> tuple[Ranking, int]:
+    pi = checked_ranking(ranking)
+    return pi, checked_size(item_count(len(pi)), MAX_ITEMS, "a common ranking of difficulty")
+
+
+def difficulty_regions(ranking: Iterable[Any]) -> dict[tuple[str, ...], list[Point]]:
+    """For each order of 3 or 4 items, best first, the {0,½,1} points that its choosers approach.
+
+    `ranking` has one rank a pair, in the order of ρ. With three items, the closure of each order's
+    region is the convex hull of its points; with four, it lies in that hull and may not fill it.
+
+    >>> len(difficulty_regions([1, 2, 3])["a", "c", "b"])
+    8
+    """
+    pi, n = _read(ranking)
+    items = default_items(n)
+    return {tuple(items[i] for i in order): _points(order, pi) for order in itertools.permutations(range(n))}
+
+
+def _points(order: tuple[int, ...], pi: Ranking) -> list[Point]:
+    n = len(order)
+    places = [(order.index(i), order.index(j)) for i, j in pairs(n)]
+    spans = [pair_index(min(place), max(place), n) for place in places]
+    points = []
+    for certain in itertools.product((False, True), repeat=len(pi)):
+        wider = frozenset(
+            (spans[e], spans[f])
+            for e, f in itertools.permutations(range(len(pi)), 2)
+            if certain[e] and not certain[f] and pi[e] <= pi[f]
+        )
+        if _gaps_exist(wider, n):
+            points.append(tuple(Fraction(i < j) if sure else HALF for sure, (i, j) in zip(certain, places)))
+    return points
+
+
+@functools.cache
+def _gaps_exist(wider: frozenset[tuple[int, int]], n: int) -> bool:
+    """Whether falling utilities make the first pair of each entry wider than the second."""
+    gaps = [[int(i <= step < j) for step in range(n - 1)] for i, j in pairs(n)]
+    differences = [[a - b for a, b in zip(gaps[e], gaps[f])] for e, f in wider]
+    # The system is homogeneous, so "positive" may be read as "at least 1".
+    return maximise([0] * (n - 1), [(-1, *row) for row in gaps + differences]).status == "optimal"
+
+
+class RankingVerdict(SetVerdict):
+    """Whether a population with a common ranking of difficulty can produce ρ, in the closure."""
+
+    def to_json(self) -> dict[str, Any]:
+        """The keys of `polycr difficulty`, `representable` and `witness`, with the input."""
+        saved = super().to_json()
+        return {"representable": saved.pop("member"), "witness": saved.pop("certificate"), **saved}
+
+
+def _commas(ranking: Ranking) -> str:
+    return ",".join(map(str, ranking))
+
+
+@dataclass(frozen=True, repr=False)
+class RankingHull(Tabular):
+    """The closure of collective weak utility under one common ranking of difficulty."""
+
+    ranking: Ranking
+    vertices: tuple[Point, ...]
+    facets: tuple[Inequality, ...]
+
+    def check(self, rho: Any) -> RankingVerdict:
+        """Decide membership, with a violated facet or a mixture of vertices. Needs every pair."""
+        rho, name = fully_observed(rho), f"the hull of the common ranking {_commas(self.ranking)}"
+        if len(rho) != len(self.ranking):
+            raise InputError(
+                f"This needs {item_count(len(self.ranking))} items, and there are {rho.n}. Change the items."
+            )
+        for facet in self.facets:
+            if not facet.holds(rho.values):
+                return RankingVerdict(rho, name, violated(facet, rho))
+        found = nearest_point(rho.values, ListedPoints(self.vertices))
+        types = tuple(tuple(map(Fraction, point)) for point in found.points)
+        return RankingVerdict(rho, name, Mixture(found.weights, types, rho.items))
+
+    def to_table(self) -> Table:
+        """One row a facet."""
+        size = f"{len(self.vertices)} vertices, {len(self.facets)} facets"
+        title = f"Common ranking {_commas(self.ranking)}: {size}"
+        return Table(
+            title, ("family", "facet"), [(facet.family, facet.to_formula()) for facet in self.facets]
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        """The keys `ranking`, `vertices` and `facets`."""
+        return {
+            "ranking": list(self.ranking),
+            "vertices": [list(map(to_json, vertex)) for vertex in self.vertices],
+            "facets": [facet.to_json() for facet in self.facets],
+        }
+
+    def __repr__(self) -> str:
+        return f"<{self.to_table().title}>"
+
+
+def common_ranking_hull(ranking: Iterable[Any]) -> RankingHull:
+    """The hull of all weak-utility choosers among 3 or 4 items whose difficulties have this ranking.
+
+    `ranking` has one rank a pair, in the order of ρ; 1 is the hardest.
+
+    >>> print(common_ranking_hull([1, 2, 3]).facets[-1])
+    2ρ(a,b) + ρ(b,c) + ρ(c,a) ≤ 3
+    """
+    return _hull(_read(ranking)[0])
+
+
+@functools.lru_cache(maxsize=64)
+def _hull(pi: Ranking) -> RankingHull:
+    hull = Polytope.from_points({point for points in difficulty_regions(pi).values() for point in points})
+    facets = sorted(hull.facets, key=lambda facet: (sum(map(abs, facet.coefficients)), facet))
+    return RankingHull(pi, tuple(sorted(hull.vertices)), tuple(Inequality(*facet) for facet in facets))

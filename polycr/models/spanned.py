@@ -1,0 +1,85 @@
+"""Membership in a set other than the built-in models: the verdict, and a separating facet."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+from polycr.foundation.errors import InputError
+from polycr.foundation.tables import Table, Tabular
+from polycr.geometry.linear import Vector, dot
+from polycr.geometry.nearest import Nearest
+from polycr.geometry.oracles import Oracle
+from polycr.geometry.rationals import Rational, primitive, to_json
+from polycr.geometry.separation import tighten
+from polycr.models.certificates import Certificate, Mixture, Order, Separation
+from polycr.models.inequalities import Inequality
+from polycr.models.membership import only_vector
+from polycr.models.vectors import ChoiceVector
+
+
+@dataclasses.dataclass(frozen=True)
+class SetVerdict(Tabular):
+    """Whether `rho` is in the closed set that `model` describes, and the proof."""
+
+    rho: ChoiceVector
+    model: str
+    certificate: Certificate
+
+    @property
+    def member(self) -> bool:
+        """Whether ρ is in the set."""
+        return isinstance(self.certificate, Mixture | Order)
+
+    def __bool__(self) -> bool:
+        raise TypeError("A verdict has no truth value. Use verdict.member.")
+
+    def to_table(self) -> Table:
+        """The certificate, under the verdict."""
+        body = self.certificate.to_table()
+        headline = f"{'In' if self.member else 'Outside'} {self.model}"
+        return dataclasses.replace(body, title=". ".join(filter(None, (headline, body.title))))
+
+    def to_json(self) -> dict[str, Any]:
+        """The keys `items`, `vector`, `model`, `member` and `certificate`."""
+        return {
+            "version": 1,
+            "items": list(self.rho.items),
+            "vector": list(map(to_json, self.rho)),
+            "model": self.model,
+            "member": self.member,
+            "certificate": self.certificate.to_json(),
+        }
+
+
+def fully_observed(choices: Any) -> ChoiceVector:
+    """The one vector in a user's choices, which must give every pair."""
+    _, rho = only_vector(choices)
+    if rho.missing:
+        raise InputError(
+            f"ρ({','.join(rho.missing[0])}) is unobserved. Choose items whose pairs are all observed."
+        )
+    return rho
+
+
+def violated(inequality: Inequality, rho: ChoiceVector) -> Separation:
+    """The certificate that ρ exceeds an inequality on its coordinates, under ρ's own item names."""
+    named = dataclasses.replace(inequality, items=rho.items)
+    return Separation(named, named.value(rho) - named.bound)
+
+
+def separating_normal(
+    target: Sequence[Rational], nearest: Nearest, oracle: Oracle, interior: Sequence[Rational] | None
+) -> Vector:
+    """A row with row[0] + row[1:]·x ≥ 0 on the hull and not at the target.
+
+    Given a point `interior` to the hull, the row is a facet, which tends to have small entries.
+    """
+    valid = primitive([dot(nearest.direction, nearest.point), *(-entry for entry in nearest.direction)])
+    if interior is None:
+        return valid
+
+    def violator(normal: Vector) -> Sequence[Rational] | None:
+        worst = (1, *oracle.best([-entry for entry in normal[1:]]))
+        return worst if dot(normal, worst) < 0 else None
+
+    return tighten(valid, violator, (1, *interior), (1, *target))
