@@ -1,0 +1,1 @@
+"""Users' own models, stated as a condition on an ordered triple of items."""
