@@ -1,0 +1,93 @@
+"""The registry of claims, and `verify`."""
+
+import difflib
+import numbers
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from polycr.claims import collective, examples, individual, loops, menus, nesting, rankings
+from polycr.claims.claim import Claim, ClaimResult
+from polycr.foundation import progress
+from polycr.foundation.errors import InputError, excerpt
+from polycr.foundation.parallel import job_count
+from polycr.foundation.tables import Table, Tabular
+
+CLAIMS = {
+    found.name: found
+    for module in (individual, collective, nesting, examples, loops, rankings, menus)
+    for found in vars(module).values()
+    if isinstance(found, Claim)
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Verification(Tabular):
+    """The results of some claims. Iterate over it, or index it by a claim's name."""
+
+    claims: tuple[ClaimResult, ...]
+    seed: int
+
+    @property
+    def holds(self) -> bool:
+        """Whether every claim holds."""
+        return all(result.holds for result in self.claims)
+
+    def __iter__(self) -> Iterator[ClaimResult]:
+        return iter(self.claims)
+
+    def __getitem__(self, name: str) -> ClaimResult:
+        return {result.name: result for result in self.claims}[name]
+
+    def to_table(self) -> Table:
+        """One row a claim."""
+        rows = [(r.name, r.holds, r.statement, r.scope) for r in self.claims]
+        return Table(self._summary, ("claim", "holds", "statement", "scope"), rows)
+
+    def to_json(self) -> dict[str, Any]:
+        """What `polycr verify --json` prints."""
+        return {"version": 1, "seed": self.seed, "claims": [result.to_json() for result in self.claims]}
+
+    @property
+    def _summary(self) -> str:
+        false = [result.name for result in self.claims if not result.holds]
+        count = f"Claims that hold: {len(self.claims) - len(false)} of {len(self.claims)}."
+        return f"{count} False: {', '.join(false)}." if false else count
+
+    def __str__(self) -> str:
+        return "\n\n".join([*map(str, self.claims), self._summary])
+
+    def __repr__(self) -> str:
+        return f"<{self._summary}>"
+
+
+def claim_named(name: object) -> Claim:
+    """The registered claim of this name, in any letter case."""
+    key = str(name).strip().lower().replace("_", "-")
+    if key not in CLAIMS:
+        near = "".join(
+            f"Did you mean {match}? " for match in difflib.get_close_matches(key[:100], CLAIMS, n=1)
+        )
+        raise InputError(f"Unknown claim {excerpt(name)}. {near}See `polycr verify --list`.")
+    return CLAIMS[key]
+
+
+def verify(*names: str, seed: int = 0, as_printed: bool = False, jobs: int | None = None) -> Verification:
+    """Check the named claims, or all of them.
+
+    Where the paper needs a correction, the claim is the corrected one; `as_printed` checks the paper's
+    own form instead. `seed` drives the claims that sample. Nothing is read from the cache.
+    Raises InputError for an unknown name.
+
+    >>> verify("matching").holds, verify("matching", as_printed=True).holds
+    (True, False)
+    """
+    if isinstance(seed, bool) or not isinstance(seed, numbers.Integral) or seed < 0:
+        raise InputError(f"The seed is {excerpt(seed)}. Give a whole number, 0 or more.")
+    job_count(jobs)
+    chosen = list({claim.name: claim for claim in map(claim_named, names or CLAIMS)}.values())
+    results = []
+    for done, claim in enumerate(chosen):
+        progress.report(f"Checking {claim.name}", done, len(chosen))
+        results.append((claim.as_printed() if as_printed else claim).run(seed=int(seed), jobs=jobs))
+    return Verification(tuple(results), int(seed))
