@@ -38,9 +38,11 @@ def by_symmetry(
     """Adjacency decomposition, from the checkpoint if there is one."""
     with workers(jobs, scheduler) as pool:
         progress.report("Listing the vertices and the symmetries")
-        search = Search(functools.partial(hull_cones.hull_cone, model, n))
+        large = n > complete_limit(model)
+        unlisted = large and model == Model.CMU  # It borrows the cone of `ru`, for the group alone.
+        search = Search(functools.partial(hull_cones.hull_cone, Model.RU if unlisted else model, n))
         checkpoint = Checkpoint(f"checkpoint-{model}-{n}", search, resumable)
-        if not checkpoint.restore() and n > complete_limit(model):
+        if not checkpoint.restore() and large and not unlisted:
             search.add(_lifted_facets(model, n, Deadline(60, deadline)))
 
         def watch() -> None:
@@ -48,7 +50,12 @@ def by_symmetry(
             progress.report(f"{search.facet_count:,} facets in {len(search.classes):,} orbits")
 
         try:
-            search.run(deadline, pool, watch)
+            if unlisted:
+                from polycr.models import cutting
+
+                cutting.extend(search, n, deadline, pool, watch)
+            else:
+                search.run(deadline, pool, watch)
         finally:
             checkpoint.save()
     classes = classes_of(_rows(model, n, search), n)
