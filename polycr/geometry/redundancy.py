@@ -84,12 +84,12 @@ def needed_by_incidence(rows: Sequence[Vector], dual: Sequence[Vector]) -> tuple
         everywhere &= mask
         for k in members(mask):
             implied[k] &= mask
-
-    def is_first_extreme(k: int) -> bool:
-        others = members(implied[k] & ~everywhere)
-        return others[:1] == [k] and all(implied[other] == implied[k] for other in others)
-
-    return [k for k in range(len(rows)) if is_first_extreme(k)], members(everywhere)
+    # Rows that are tight on the same rays imply the same rows.
+    equals: dict[int, int] = {}
+    for k, mask in enumerate(implied):
+        equals[mask] = equals.get(mask, 0) | 1 << k
+    extreme = (same for mask, same in equals.items() if mask & ~everywhere == same)
+    return [(same & -same).bit_length() - 1 for same in extreme], members(everywhere)
 
 
 def tight_sets(normals: Sequence[Vector], rows: Sequence[Vector]) -> list[int]:

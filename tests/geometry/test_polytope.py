@@ -118,6 +118,11 @@ def test_redundancy_is_removed_where_conversion_is_hopeless():
     assert hull.dimension == 25
 
 
+def test_thousands_of_inner_points_are_all_found_redundant():
+    grid = Polytope.from_points(itertools.product(range(20), repeat=3))
+    assert (len(grid.facets), len(grid.vertices), len(grid.redundant_rows)) == (6, 8, 20**3 - 8)
+
+
 @given(matrices(4), st.tuples(*[st.integers(-3, 3)] * 3))
 def test_both_descriptions_give_the_same_set(rows, point):
     A, b = [row[1:] for row in rows], [row[0] for row in rows]

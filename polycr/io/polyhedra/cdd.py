@@ -1,5 +1,6 @@
 """The Polyhedra format of cddlib and lrs: `.ine` and `.ext` files."""
 
+import difflib
 import re
 from collections.abc import Iterator
 from typing import IO
@@ -49,6 +50,7 @@ def read(text: str) -> Listing:
         if not 0 <= position < len(rows):
             raise scan.fault(at, f"`linearity` names row {position + 1} of {len(rows)}. Count from 1.")
     notes = scan.unused(options.inert, "Such options leave the set as it is.")
+    notes += scan.unused(options.doubtful, "Unknown text before `begin` is a comment.")
     kind = options.kind or "inequalities"
     if kind == "generators":
         if options.nonnegative:
@@ -74,6 +76,7 @@ class _Options:
         self.linear: dict[int, int] = {}
         self.nonnegative = 0
         self.inert: list[str] = []
+        self.doubtful: list[str] = []
         self.numbers_may_follow = False
 
     def read(self, at: int, line: str, *, after_end: bool) -> None:
@@ -97,11 +100,17 @@ class _Options:
         elif keyword in _INERT and like_option:
             self.inert.append(keyword)
         elif line[0] not in "*#" and (
-            after_end or (like_option and (keyword in _ALTERING or re.match(r"\w[-_]rep", keyword)))
+            after_end or (like_option and (keyword in _ALTERING or _is_misspelt(keyword)))
         ):
             raise InputError(
                 f"The keyword {excerpt(word)} is not supported here. Remove it, or start a comment with *."
             )
+        elif line[0] not in "*#" and like_option and word.isidentifier() and at > 1:
+            self.doubtful.append(excerpt(line))
+
+
+def _is_misspelt(keyword: str) -> bool:
+    return bool(difflib.get_close_matches(keyword, [*_KINDS, "linearity", "nonnegative"], cutoff=0.8))
 
 
 def _words(at: int, first: list[str], lines: Lines) -> Lines:

@@ -66,6 +66,7 @@ def plot_power(simulation: "Simulation | PathLike") -> Figure:
         handles[f"level {level:g}"] = axes.axhline(level, color=GREY, ls="--", lw=0.8)
         axes.set(ylim=(-0.03, 1.03), xlabel="shift (positive is outside)", ylabel="rejection rate")
         axes.spines[["top", "right"]].set_visible(False)
+        axes.locator_params(axis="x", nbins=5)
         axes.label_outer()
     figure.legend(handles.values(), handles, loc="outside lower center", ncols=4, frameon=False, fontsize=8)
     return figure

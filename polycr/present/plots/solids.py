@@ -104,11 +104,11 @@ def _draw_cube(axes: Any, names: Sequence[str], view: View) -> None:
     for axis, (a, b) in zip((axes.xaxis, axes.yaxis, axes.zaxis), itertools.combinations(names, 2)):
         axis.set_ticks([0, 0.5, 1], ["0", "½", "1"])
         axis.set_label_text(f"ρ({a}, {b})", fontsize=9)
-        axis.labelpad = -6
+        axis.labelpad = -3
         axis.pane.set_visible(False)
         axis.line.set_color(GREY)
     axes.set(xlim=(0, 1), ylim=(0, 1), zlim=(0, 1))
-    axes.tick_params(labelsize=8, pad=-3)
+    axes.tick_params(labelsize=8, pad=-1)
     axes.grid(False)
     axes.set_box_aspect((1, 1, 1), zoom=0.92)
     axes.view_init(*view)

@@ -166,6 +166,7 @@ def test_normaliz_equations_alone_imply_nonnegative_coordinates(read):
     [
         (SPELLINGS[2], "maximize"),
         (SPELLINGS[8], "Volume"),
+        ("name\nfrobnicate 2\nbegin\n0 2 integer\nend", "frobnicate"),
         ("DIM = 1\nLOWER_BOUNDS\n0\nCONV_SECTION\n1\nEND", "LOWER_BOUNDS"),
     ],
 )
@@ -184,6 +185,7 @@ SEGMENT = "begin\n2 2 rational\n0 1\n1 -1\nend\n"
         (SEGMENT + "2 1", 6, "'2' is not supported"),
         ("hull\n" + SEGMENT, 1, "'hull' is not supported"),
         ("V-represntation\n" + SEGMENT, 1, "'V-represntation' is not supported"),
+        ("linearty 1 1\n" + SEGMENT, 1, "'linearty' is not supported"),
         ("linearity 1 3\n" + SEGMENT, 1, "row 3 of 2"),
         ("linearity 2 1\n" + SEGMENT, 1, "promises 2 rows"),
         ("H-representation\nV-representation\n" + SEGMENT, 2, "contradicts"),
