@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
         args.file, **{name: given[name] for name in ("where", "columns", "codes", *_FILE_OPTIONS)}
     )
     result = test_tastes(data, level=args.level)
-    payload = {**result.to_json(), "reading_notes": data.notes}
+    payload = {**result.to_json(), "read": {"layout": "yes/no task", "notes": data.notes}}
     shown: list[object] = [data, result]
     if args.patterns is not None:
         if len(items := split(args.patterns)) != 2 or items[0] == items[1]:

@@ -3,7 +3,7 @@
 import argparse
 import re
 
-from polycr.cli import choices
+from polycr.cli import choices, subject
 from polycr.cli.options import add_shared, emit, integers
 from polycr.foundation.errors import InputError, excerpt
 from polycr.foundation.files import read_bytes
@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
     result = (test_subsets if args.split else test_groups)(
         data, args.model, cache=not args.no_cache, **options
     )
-    emit(args, {**result.to_json(), "reading_notes": data.notes}, data, result)
+    emit(args, {**result.to_json(), **subject.summary(data)}, data, result)
     return 0
 
 

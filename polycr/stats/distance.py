@@ -1,9 +1,9 @@
 """The distance from any point, in the unit cube or not, to a hull on the observed pairs.
 
-Up to five items every hull is cut out by the bounds and the cycle inequalities, and projection on
-those is quickest. Larger hulls are reached through their vertices. Past seven items the vertices of
-`css` and `cmu` are too many, so the distance is bracketed: both contain `ru`, and both satisfy its
-cycle inequalities.
+The facet tables show that the bounds and the cycle inequalities cut out every hull up to five items,
+and `cmu` up to seven. Projection on those is quickest. Other hulls are reached through their vertices.
+Past seven items the vertices of `css` and `cmu` are too many, so the distance is bracketed: both
+contain `ru`, and both satisfy its cycle inequalities.
 """
 
 import functools
@@ -116,7 +116,7 @@ def _bodies(
 ) -> tuple[Halfspaces | OrderHull, Halfspaces | None]:
     every = pairs(n)
     edges = [every[k] for k in observed]
-    if n <= _MOST_BY_CYCLES:
+    if n <= _MOST_BY_CYCLES or (hull == Model.CMU and n <= MOST_LISTED and edges == every):
         return cycle_inequalities(edges, weak=hull == Model.CWU), None
     extra, outer = np.empty((len(edges), 0), np.int8), None
     if hull in (Model.CSS, Model.CMU):

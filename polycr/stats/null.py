@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polycr.foundation.cache import digest
 from polycr.stats.distance import Gauge, Location
 from polycr.stats.samples import Sample
 from polycr.stats.settings import Settings
@@ -24,6 +25,11 @@ class Draws(NamedTuple):
 def stream(seed: int, *key: int) -> np.random.Generator:
     """The random stream of one piece of work, which does not depend on who runs it or when."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def stream_key(*names: object) -> int:
+    """A key for `stream` from JSON values that name a piece of work, so that other work cannot shift it."""
+    return int(digest(names)[:8], 16)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from polycr.foundation.cache import digest
 from polycr.foundation.errors import LimitError
 from polycr.foundation.tables import Table, Tabular
 from polycr.models.catalogue import Model
 from polycr.stats.designs import RESPONSES, Design
 from polycr.stats.distance import Gauge, gauge, tested_hull
-from polycr.stats.null import Statistic, stream
+from polycr.stats.null import Statistic, stream, stream_key
 from polycr.stats.resuming import run_tasks
 from polycr.stats.samples import MIN_SUBJECTS
 from polycr.stats.settings import Settings, one_of, real, several, whole
@@ -196,7 +195,7 @@ def _count_rejections(task: tuple[_Cell, range]) -> list[int]:
     cell, runs = task
     design = cell.design
     mean, asked = design.shifted_mean(cell.shift), design.asked
-    key = int(digest([cell.subjects, cell.shift, cell.responses])[:8], 16)
+    key = stream_key(cell.subjects, cell.shift, cell.responses)
     counts = np.zeros(len(cell.steps), int)
     for run in runs:
         rng = stream(cell.steps[0].seed, key, run)

@@ -13,7 +13,7 @@ from polycr.models.catalogue import Model
 from polycr.models.data import ChoiceData, ChoiceGroup
 from polycr.stats.distance import MOST_LISTED, gauge, tested_hull
 from polycr.stats.halves import halves
-from polycr.stats.null import Statistic, stream
+from polycr.stats.null import Statistic, stream, stream_key
 from polycr.stats.resuming import fingerprint, run_tasks
 from polycr.stats.samples import (
     ASSUMPTIONS,
@@ -76,7 +76,7 @@ def test_subsets(
         )
     for size in {len(items) for _, _, items in chosen}:
         gauge(hull, size)  # Lists the vertices once, before threads would each do so.
-    tasks = [(hull, settings, k, chosen[k : k + _BATCH]) for k in range(0, len(chosen), _BATCH)]
+    tasks = [(hull, settings, chosen[k : k + _BATCH]) for k in range(0, len(chosen), _BATCH)]
     identity = [hull, sizes, settings.to_json(), [fingerprint(group) for group in groups]]
     batches = run_tasks(
         _test_batch,
@@ -122,18 +122,18 @@ def holm(pvalues: Sequence[float]) -> list[float]:
     return np.minimum(adjusted, 1).tolist()
 
 
-def _test_batch(task: tuple[Model, Settings, int, list[Any]]) -> list[list[float]]:
+def _test_batch(task: tuple[Model, Settings, list[Any]]) -> list[list[float]]:
     """Each subset's distance, statistic and p-value; nothing where the half has too little data on it."""
-    hull, settings, first, subsets = task
+    hull, settings, subsets = task
     outcomes: list[list[float]] = []
-    for k, (half, unit, items) in enumerate(subsets, first):
+    for half, unit, items in subsets:
         part = half.restrict(items)
         sample = sample_of(part, unit) if len(part.pair) else None
         if sample is None or sample.size < MIN_SUBJECTS or sample.units_by_pair.min() < 2:
             outcomes.append([])
             continue
         statistic = Statistic.of(sample, gauge(hull, len(items), sample.observed))
-        pvalue = sequential_pvalue(statistic, stream(settings.seed, k), settings)
+        pvalue = sequential_pvalue(statistic, stream(settings.seed, stream_key(half.name, items)), settings)
         outcomes.append([statistic.location.low, statistic.low, pvalue])
     return outcomes
 

@@ -153,7 +153,7 @@ def _result(
         )
     if location.low < location.high or least_p < pvalue:
         notes.append(
-            f"The distance lies in [{location.low:.4g}, {location.high:.4g}] "
+            f"The distance lies in [{location.low:.6g}, {location.high:.6g}] "
             f"and the p-value in [{least_p:.4g}, {pvalue:.4g}]."
         )
     for array in (null.high, sample.covariance):

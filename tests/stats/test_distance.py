@@ -12,6 +12,7 @@ from polycr.geometry.rationals import primitive
 from polycr.models.vectors import pair_index, pairs
 from polycr.models.vertices import centred_vertices
 from polycr.stats.distance import cycle_inequalities, gauge
+from polycr.stats.order_hull import OrderHull
 
 
 def orders(n):
@@ -59,6 +60,14 @@ def test_distances_in_and_out_of_the_cube_match_the_exact_projection(model, n, v
     assert (low == high).all()
     assert np.linalg.norm(factor @ (first.nearest - targets[0] / 60)) == pytest.approx(high[0])
     assert measure.locate(first.nearest).high < 1e-9
+
+
+def test_the_triangles_of_cmu_on_seven_items_give_the_distance_to_its_vertices():
+    targets = np.random.default_rng(0).uniform(-0.2, 1.2, (100, 21))
+    listed = OrderHull(7, np.array(pairs(7)), False, np.ascontiguousarray(centred_vertices("cmu", 7).T))
+    measure = gauge("cmu", 7)
+    expected = np.linalg.norm(listed.project(targets).offsets, axis=1)
+    assert measure.distances(targets, measure.locate(targets[0]))[1] == pytest.approx(expected, abs=1e-9)
 
 
 def test_the_order_oracle_of_cwu_matches_the_exact_projection_on_a_ring_of_six():

@@ -134,3 +134,13 @@ def test_a_checkpoint_serves_only_its_own_settings(tmp_path, monkeypatch):
 def test_a_bad_design_is_refused_with_its_cause(options, cause):
     with pytest.raises(InputError, match=cause):
         simulate(**options)
+
+
+def test_the_manual_prints_the_stored_grid():
+    page = (Path(__file__).parents[2] / "docs" / "simulation.md").read_text("utf-8")
+    lines = [line.strip("| ").split(" | ") for line in page.splitlines() if "| polycr |" in line]
+    rows = sorted(
+        STORED["rows"], key=lambda row: (row["responses"], row["step"], row["subjects"], row["shift"])
+    )
+    printed = [(step, int(subjects), rate) for step, subjects, _, *rates in lines for rate in rates]
+    assert printed == [(row["step"], row["subjects"], f"{row['rejection_rate']:.3f}") for row in rows]
