@@ -4,10 +4,13 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from polycr.cli import choices, options
+from polycr.foundation import progress
 from polycr.foundation.errors import InputError, excerpt
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from polycr.models.data import ChoiceData
 
 _FIGURES = {
     "models": "the individual sets and their hulls at three items",
@@ -46,7 +49,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     of["dominance"].add_argument("--subsets", action="store_true", help="order all sets of pairs")
     of["nesting"].add_argument("n", metavar="N", type=int, nargs="?", default=7, help="the number of items")
     of["violations"].add_argument("file", metavar="FILE", help="a file of choices")
-    of["violations"].add_argument("--sizes", help="the sizes of the subsets (default: 3,4,5)")
+    of["violations"].add_argument(
+        "--sizes", default="3,4,5", help="the sizes of the subsets (default: 3,4,5)"
+    )
     choices.add_options(of["violations"])
     of["power"].add_argument("file", metavar="FILE", help="the saved output of `polycr simulate --json`")
     for name, figure in of.items():
@@ -62,8 +67,17 @@ def run(args: argparse.Namespace) -> int:
 
     file_format(args.output)
     save_figure(_solids(args) if args.figure in _SOLIDS else _flat(args), args.output, dpi=args.dpi)
+    progress.clear()
     print(f"Wrote {args.output}")
     return 0
+
+
+def _read(args: argparse.Namespace) -> "ChoiceData":
+    """Read the choices, and say how, since the figure cannot."""
+    data = choices.read(args)
+    progress.clear()
+    print(data)
+    return data
 
 
 def _solids(args: argparse.Namespace) -> "Figure":
@@ -74,7 +88,7 @@ def _solids(args: argparse.Namespace) -> "Figure":
     if args.vector is not None:
         shown["point"] = ChoiceVector(options.split(args.vector), args.items and options.split(args.items))
     elif args.file is not None:
-        data = choices.read(args)
+        data = _read(args)
         if len(data.groups) > 1:
             raise InputError(f"The data has {len(data.groups)} groups, and a figure shows one. Use --where.")
         shown["point"] = data
@@ -100,8 +114,7 @@ def _flat(args: argparse.Namespace) -> "Figure":
     if args.figure == "violations":
         from polycr.models.screening import screen
 
-        sizes = {} if args.sizes is None else {"sizes": options.integers(args.sizes, "--sizes")}
-        return rates.plot_violations(screen(choices.read(args), **sizes))
+        return rates.plot_violations(screen(_read(args), options.integers(args.sizes, "--sizes")))
     loop = options.split(args.loop), options.integers(args.ranking, "--ranking")
     return (
         grid.plot_rank_grid(*loop)

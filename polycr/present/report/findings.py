@@ -16,11 +16,12 @@ from polycr.stats.testing import test
 
 _DEFAULT_SIZES = (3, 4, 5)
 _MOST_DEFAULT_SUBSETS = 10_000_000
+_MOST_ITEMS_ALWAYS_RESAMPLED = 7
 
 
 @dataclass(frozen=True)
 class Finding:
-    """One model on one group. `test` is None for an individual model, and a sentence if it could not run."""
+    """One model on one group. `test` is None for an individual model, and a sentence if it did not run."""
 
     verdict: Verdict
     test: TestResult | str | None
@@ -42,13 +43,17 @@ def examine(
             verdict = check(group, model, time_limit=time_limit)
         except LimitError as error:
             verdict = Verdict(group.vector, model, None, group=group.name, note=str(error))
-        outcome: TestResult | str | None
-        try:
-            outcome = test(group, model, **testing) if model.is_hull else None
-        except InputError as error:
-            outcome = str(error)
-        findings[model] = Finding(verdict, outcome)
+        findings[model] = Finding(verdict, _tested(group, verdict, testing) if model.is_hull else None)
     return findings
+
+
+def _tested(group: ChoiceGroup, verdict: Verdict, testing: dict[str, Any]) -> TestResult | str:
+    if verdict.member and len(group.items) > _MOST_ITEMS_ALWAYS_RESAMPLED:
+        return "An exact fit has statistic 0 and p-value 1, so there was no need to resample."
+    try:
+        return test(group, verdict.model, **testing)
+    except InputError as error:
+        return f"Not tested. {error}"
 
 
 def screened(data: ChoiceData, sizes: Iterable[int] | None) -> Screening | None:

@@ -3,7 +3,7 @@
 import base64
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import jinja2
@@ -39,9 +39,7 @@ class _Section:
             if result := finding.tested:
                 figures = (result.sample_size, result.distance, result.statistic, result.critical_value)
                 rows.append((model.full_name, *figures, wording.test_phrase(finding)))
-            for note in (
-                TestResults((result,)).to_table().notes if result else [f"Not tested. {finding.test}"]
-            ):
+            for note in TestResults((result,)).to_table().notes if result else [str(finding.test)]:
                 notes.setdefault(note, []).append(str(model))
         said = [note if len(of) == len(hulls) else f"{', '.join(of)}: {note}" for note, of in notes.items()]
         columns = ("model", "sample size", "distance", "statistic", "critical value", "outcome")
@@ -111,5 +109,5 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    shared = {"heat": heat, "wording": wording, "version": polycr.__version__}
+    shared = {"heat": heat, "wording": wording, "replace": replace, "version": polycr.__version__}
     return environment.get_template("page.html.j2", globals=shared)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from polycr.models.catalogue import HULLS, INDIVIDUAL, Model
+from polycr.models.data import ChoiceGroup
 from polycr.present.report.findings import Finding
 
 MEANINGS = {
@@ -32,7 +33,7 @@ def _names(models: Sequence[Model], joint: str = "and") -> str:
     return listed([model.full_name for model in models], joint)
 
 
-def summary(findings: Mapping[Model, Finding]) -> list[str]:
+def summary(group: ChoiceGroup, findings: Mapping[Model, Finding]) -> list[str]:
     """What one group's verdicts and tests mean, a paragraph at a time."""
 
     def having(answer: bool | None, models: Sequence[Model]) -> list[Model]:
@@ -47,9 +48,11 @@ def summary(findings: Mapping[Model, Finding]) -> list[str]:
         elif failing:
             paragraphs.append(f"No {who} could make exactly these choices under {_names(failing, 'or')}.")
     if excused := [model for model in having(False, INDIVIDUAL) if having(True, [model.hull])]:
+        alone = group.subjects is not None and len(group.subjects) == 1
+        cause = "tastes that vary from trial to trial" if alone else "differences in taste"
         paragraphs.append(
             f"So the failure of {_names(excused)} is no proof that anyone is inconsistent: "
-            "differences in taste are enough to explain it."
+            f"{cause} are enough to explain it."
         )
     for reject, sentence in (
         (True, "The gap to {} is larger than sampling error explains: the test rejects."),
@@ -59,7 +62,7 @@ def summary(findings: Mapping[Model, Finding]) -> list[str]:
         paragraphs += [sentence.format(_names(missed))] if missed else []
     if undecided := having(None, list(Model)):
         paragraphs.append(f"No verdict was reached for {_names(undecided)}. The evidence below says why.")
-    rho = next(iter(findings.values())).verdict.rho
+    rho = group.vector
     if rho.missing:
         paragraphs.append(
             f"Of the {len(rho):,} pairs, {len(rho.missing):,} never met. A model fits if it does for some "
@@ -71,7 +74,7 @@ def summary(findings: Mapping[Model, Finding]) -> list[str]:
 def test_phrase(finding: Finding) -> str:
     """The test's outcome in a few words."""
     if (result := finding.tested) is None:
-        return "" if finding.test is None else "not tested"
+        return "" if finding.test is None else "nothing to reject" if finding.verdict.member else "not tested"
     outcome = {True: "rejected", False: "not rejected", None: "undecided"}[result.reject]
     return f"{outcome} (p = {result.pvalue:.3g})"
 

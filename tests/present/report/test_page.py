@@ -1,6 +1,7 @@
 import base64
 import csv
 import html
+import itertools
 import json
 import os
 import re
@@ -98,6 +99,12 @@ def test_what_cannot_be_computed_is_said_and_the_rest_goes_on(report, tmp_path):
     assert "could make these choices" in section(page, "fit")
 
 
+def test_a_large_set_that_fits_is_not_resampled(report, tmp_path):
+    page = report(trials(tmp_path / "t.csv", [list(itertools.combinations("abcdefgh", 2))] * 5), models="ru")
+    assert "nothing to reject" in section(page, "fit")
+    assert "p-value 1" in section(page, "test")
+
+
 def test_two_items_are_enough_for_a_page(report, tmp_path):
     page = report(trials(tmp_path / "t.csv", [[("a", "b")], [("b", "a")]] * 3))
     assert "three items or more" in section(page, "screening")
@@ -132,7 +139,7 @@ document.body.textContent = JSON.stringify({
   foreign: page.querySelectorAll('b, script, img, link, iframe, [src]').length,
   links: [...page.links].map(link => link.getAttribute('href')).filter(to => !/^(#|data:)/.test(to)),
   names: [...page.querySelectorAll('.heat bdi')].map(cell => cell.textContent),
-  groups: [...page.querySelectorAll('#choices summary')].map(cell => cell.textContent),
+  groups: [...page.querySelectorAll('#choices summary')].map(cell => cell.textContent.slice(6)),
   overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
 })"></iframe>"""
 
