@@ -9,14 +9,15 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from polycr.foundation.tables import Table, Tabular
+from polycr.foundation.tables import Table
+from polycr.models.answers import Answer
 
 Evidence = Iterator[tuple[bool, str] | str]
 """What a check yields: whether a fact is as claimed, with what was found; or a bare remark."""
 
 
 @dataclass(frozen=True)
-class ClaimResult(Tabular):
+class ClaimResult(Answer):
     """A checked claim. Each line of evidence that contradicts it starts with `FALSE`."""
 
     name: str

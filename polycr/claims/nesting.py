@@ -1,15 +1,17 @@
 """Claims on how the hulls nest: ru ⊆ css ⊆ cmu ⊆ cwu, and where the steps are strict."""
 
+import functools
 import itertools
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from polycr.claims.claim import Evidence, claim, shown
 from polycr.claims.evidence import fresh_facets, membership
 from polycr.geometry.symmetry import row_keys
-from polycr.models.catalogue import Model
+from polycr.models.catalogue import HULLS, Model
 from polycr.models.membership import check
 from polycr.models.parametric import parameter_range
 from polycr.models.regions import region_points
@@ -31,20 +33,26 @@ def _with_worst_item(rho: ChoiceVector) -> ChoiceVector:
     return ChoiceVector([rho.matrix[i][j] if j < rho.n else 1 for i, j in pairs(rho.n + 1)])
 
 
+@functools.cache
+def _witness(inner: Model, outer: Model, n: int) -> ChoiceVector | None:
+    """A point of `outer` that `inner` lacks: a smaller one with a worst item added, or an extreme point."""
+    if n > 3 and (smaller := _witness(inner, outer, n - 1)) is not None:
+        return _with_worst_item(smaller)
+    own = {entry.vector for entry in vertices(inner, n).classes}
+    others = (ChoiceVector(entry.vector) for entry in vertices(outer, n).classes if entry.vector not in own)
+    return next((rho for rho in others if not check(rho, inner).member), None)
+
+
 def _step(inner: Model, outer: Model, strict_from: int) -> Evidence:
-    witness = None
     for n in _SIZES:
         if not set(row_keys(_spanning(inner, n))) <= set(row_keys(_spanning(outer, n))):
             yield False, f"n = {n}: {inner} has a point that {outer} lacks"
-        if witness is not None:
-            witness = _with_worst_item(witness)
-        else:
-            table, own = vertices(outer, n), {entry.vector for entry in vertices(inner, n).classes}
-            candidates = (ChoiceVector(entry.vector) for entry in table.classes if entry.vector not in own)
-            witness = next((rho for rho in candidates if not check(rho, inner).member), None)
-            if witness is None:
-                yield n < strict_from, f"n = {n}: equal, with the same {table.count:,} extreme points"
-                continue
+        if (witness := _witness(inner, outer, n)) is None:
+            yield (
+                n < strict_from,
+                f"n = {n}: equal, with the same {vertices(outer, n).count:,} extreme points",
+            )
+            continue
         yield n >= strict_from, f"n = {n}: strict, with the witness {shown(witness)}"
         yield membership(witness, outer.individual, True, f"n = {n}: the witness")
         yield membership(witness, inner, False, f"n = {n}: the witness")
@@ -96,6 +104,28 @@ def triangle_polytope(hull: str = "cmu", jobs: int | None = None) -> Evidence:
         yield (fact := _only_triangles(hull, n, jobs))
         if not fact[0]:
             return
+
+
+# Six times ρ at a point that a search proposed. The claim checks it afresh.
+_EIGHT = (4, 6, 6, 4, 2, 2, 4, 6, 4, 2, 4, 4, 6, 4, 2, 0, 0, 4, 0, 2, 2, 4, 4, 2, 6, 4, 4, 4)
+
+
+@claim(
+    "Beyond the paper: for n = 8, each step of ru ⊂ css ⊂ cmu ⊂ cwu is strict, and cmu is strictly smaller "
+    "than the polytope of the bounds and the triangle inequalities.",
+    scope="exact for n = 8, by a witness for each step; adding a worst item carries each to every larger n",
+)
+def eight_items(sixths: Sequence[int] = _EIGHT) -> Evidence:
+    for inner, outer in itertools.pairwise(HULLS):
+        if (witness := _witness(inner, outer, 8)) is not None:
+            yield membership(witness, outer.individual, True)
+            yield membership(witness, inner, False, "that point")
+        else:
+            yield False, f"no point of {outer} lies outside {inner}"
+    rho: Any = ChoiceVector([Fraction(entry, 6) for entry in sixths])
+    largest = max(rho[a, b] + rho[b, c] + rho[c, a] for a, b, c in itertools.permutations(rho.items, 3))
+    yield largest <= 2, f"{shown(rho)} has no triangle sum above {largest}"
+    yield membership(rho, "cmu", False, "that point")
 
 
 @claim(

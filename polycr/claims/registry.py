@@ -11,7 +11,8 @@ from polycr.claims.claim import Claim, ClaimResult
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError, excerpt
 from polycr.foundation.parallel import job_count
-from polycr.foundation.tables import Table, Tabular
+from polycr.foundation.tables import Table
+from polycr.models.answers import Answer
 
 CLAIMS = {
     found.name: found
@@ -22,7 +23,7 @@ CLAIMS = {
 
 
 @dataclass(frozen=True, repr=False)
-class Verification(Tabular):
+class Verification(Answer):
     """The results of some claims. Iterate over it, or index it by a claim's name."""
 
     claims: tuple[ClaimResult, ...]

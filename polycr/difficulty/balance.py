@@ -18,8 +18,9 @@ import numpy as np
 from polycr.difficulty.dominance import Cell, leading_cells, one_sided
 from polycr.difficulty.loops import Loop, ranked_loop
 from polycr.difficulty.rankings import Ranking
-from polycr.foundation.tables import Table, Tabular
+from polycr.foundation.tables import Table
 from polycr.geometry.rationals import Rational, primitive, to_json
+from polycr.models.answers import Answer
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def _cells(cells: tuple[Cell, ...]) -> str:
 
 
 @dataclass(frozen=True)
-class LoopVerdict(Tabular):
+class LoopVerdict(Answer):
     """Whether a loop is representable under a ranking.
 
     `plus_cells` and `minus_cells` are the first blocks (s, t) in which J⁺ and J⁻ lead.

@@ -11,7 +11,8 @@ from polycr.difficulty.loops import Loop
 from polycr.difficulty.rankings import checked_ranking, ranks
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError
-from polycr.foundation.tables import Table, Tabular
+from polycr.foundation.tables import Table
+from polycr.models.answers import Answer
 from polycr.models.catalogue import checked_size
 from polycr.models.membership import only_vector
 from polycr.models.vectors import pair_index
@@ -20,7 +21,7 @@ MAX_ITEMS = 9
 
 
 @dataclass(frozen=True)
-class CycleVerdict(Tabular):
+class CycleVerdict(Answer):
     """The outcome on the `checked` cycles: a shortest one that fails, with its `verdict`, or none.
 
     Passing is necessary for a representation. It is known to suffice only if there is one cycle.
@@ -53,7 +54,7 @@ class CycleVerdict(Tabular):
         """`representable` is null when several cycles all pass."""
         return {
             "representable": self.representable,
-            "witness": self.verdict and self.verdict.witness.to_json(),
+            "witness": None if self.verdict is None else self.verdict.witness.to_json(),
             "passes": self.passes,
             "condition": "necessary",
             "cycle": self.cycle and list(self.cycle),

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from polycr.foundation.errors import InputError
-from polycr.foundation.tables import Table, Tabular
+from polycr.foundation.tables import Table
 from polycr.geometry.linear import Vector, dot
 from polycr.geometry.nearest import Nearest
 from polycr.geometry.oracles import Oracle
 from polycr.geometry.rationals import Rational, primitive, to_json
 from polycr.geometry.separation import tighten
+from polycr.models.answers import Answer
 from polycr.models.certificates import Certificate, Mixture, Order, Separation
 from polycr.models.inequalities import Inequality
 from polycr.models.membership import only_vector
@@ -18,7 +19,7 @@ from polycr.models.vectors import ChoiceVector
 
 
 @dataclasses.dataclass(frozen=True)
-class SetVerdict(Tabular):
+class SetVerdict(Answer):
     """Whether `rho` is in the closed set that `model` describes, and the proof."""
 
     rho: ChoiceVector
@@ -29,9 +30,6 @@ class SetVerdict(Tabular):
     def member(self) -> bool:
         """Whether ρ is in the set."""
         return isinstance(self.certificate, Mixture | Order)
-
-    def __bool__(self) -> bool:
-        raise TypeError("A verdict has no truth value. Use verdict.member.")
 
     def to_table(self) -> Table:
         """The certificate, under the verdict."""

@@ -30,6 +30,7 @@ ALTERED = {
     "cmu-in-cwu": [{"strict_from": 4}],
     "triangle-facets": [{"hulls": ["ru"], "sizes": [6]}, {"hulls": ["cwu"], "sizes": [3]}],
     "triangle-polytope": [{"hull": "css"}],
+    "eight-items": [{"sixths": [6] * 28}, {"sixths": [6, 0] + [6] * 26}],
     "seven-item-example": [{"reach": 1}],
     "two-subjects": [{"rho": ("0.65", "0.3", "0.65")}],
     "condorcet": [{"only_wu": ("0.9", "0.8", "0.9")}],

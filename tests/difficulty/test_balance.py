@@ -63,6 +63,11 @@ def test_an_obstruction_names_the_dominant_side():
     assert (witness.side, witness.dominant, witness.dominated) == ("J⁻", (1, 3, 4), (2, 5))
 
 
+def test_a_verdict_cannot_be_mistaken_for_its_answer():
+    with pytest.raises(TypeError, match="representable"):
+        bool(check_loop([1, 1, 1], [1, 2, 3]))
+
+
 def test_a_loop_of_coin_flips_fits_any_ranking():
     assert_represents(check_loop(["1/2"] * 3, [2, 2, 1]).witness, [F(1, 2)] * 3, [2, 2, 1])
 

@@ -22,7 +22,6 @@ from polycr.models.vectors import HALF, ChoiceVector
 from polycr.models.vertices import VertexClass
 
 MAX_ITEMS = 5
-MAX_VOLUME_ITEMS = 4
 MAX_CHECKED_ITEMS = 8
 
 
@@ -83,8 +82,8 @@ class TripleModel:
         )
 
     def volume(self, n: int, *, collective: bool = False) -> Fraction:
-        """The exact share of the unit cube that the model fills, or its hull. n ≤ 4."""
-        n = checked_size(n, MAX_VOLUME_ITEMS, "the volume of your own model")
+        """The exact share of the unit cube that the model fills, or its hull. n ≤ 5."""
+        n = checked_size(n, MAX_ITEMS, "the volume of your own model")
         if collective:
             return self._points(n).hull.volume()
         return math.factorial(n) * region_volume(self._pieces, n)

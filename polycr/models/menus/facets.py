@@ -8,30 +8,12 @@ from typing import Any
 
 from polycr.foundation.tables import Table, Tabular
 from polycr.geometry.cddlib import dual_cone
-from polycr.geometry.rationals import Rational
 from polycr.models.catalogue import Model, checked_size
+from polycr.models.facet_tables import FacetClass
 from polycr.models.menus.hulls import menu_model, spanning_points
 from polycr.models.menus.inequalities import MenuInequality
 from polycr.models.menus.vectors import coordinates, entry_name
 from polycr.models.vectors import default_items
-
-
-@dataclass(frozen=True)
-class MenuFacetClass:
-    """A facet, and how many facets relabelling the items makes of it."""
-
-    inequality: MenuInequality
-    orbit_size: int
-
-    @property
-    def coefficients(self) -> tuple[int, ...]:
-        """The representative's coefficients."""
-        return self.inequality.coefficients
-
-    @property
-    def bound(self) -> Rational:
-        """The representative's bound."""
-        return self.inequality.bound
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,7 +22,7 @@ class MenuFacetTable(Tabular):
 
     model: Model
     n: int
-    classes: tuple[MenuFacetClass, ...]
+    classes: tuple[Any, ...]  # Each is a FacetClass whose inequality is a MenuInequality.
     status: str = "complete"
 
     @property
@@ -63,7 +45,7 @@ class MenuFacetTable(Tabular):
 
     def to_table(self) -> Table:
         """One row a class."""
-        size = f"{self.count} facets in {len(self.classes)} classes"
+        size = f"{self.count} facets in {len(self.classes)} class{'es' * (len(self.classes) != 1)}"
         rows = [(entry.orbit_size, entry.inequality.to_formula()) for entry in self.classes]
         return Table(
             f"{self.model} on menus at n = {self.n}: {size}, {self.status}", ("orbit", "facet"), rows
@@ -94,11 +76,12 @@ def menu_facets(model: Model | str, n: int) -> MenuFacetTable:
 def _table(model: Model, n: int) -> MenuFacetTable:
     width = len(coordinates(n)) + 1
     normals, _ = dual_cone([(1, *point) for point in spanning_points(model, n)], width=width)
-    left, classes = {MenuInequality.from_normal(normal, n) for normal in normals}, []
+    left = {MenuInequality.from_normal(normal, n) for normal in normals}
+    classes: list[Any] = []
     while left:
-        orbit = _orbit(left.pop())
+        orbit: list[Any] = _orbit(left.pop())
         left.difference_update(orbit)
-        classes.append(MenuFacetClass(orbit[0], len(orbit)))
+        classes.append(FacetClass(orbit[0], len(orbit)))
     classes.sort(key=lambda entry: _reading_order(entry.inequality))
     return MenuFacetTable(model, n, tuple(classes))
 

@@ -33,7 +33,7 @@ def order_comparisons(order: Sequence[int]) -> list[tuple[Entry, Entry]]:
 
 
 def find_order(rho: MenuVector) -> tuple[bool, list[int]]:
-    """True and an order that fits, or False and a cycle in which no item may follow its successor."""
+    """True and an order that fits, or False and a shortest cycle whose items must each precede the next."""
     import networkx as nx
 
     forced = nx.DiGraph()
@@ -43,7 +43,7 @@ def find_order(rho: MenuVector) -> tuple[bool, list[int]]:
             forced.add_edge(x, y)
     if nx.is_directed_acyclic_graph(forced):
         return True, list(nx.lexicographical_topological_sort(forced))
-    return False, [x for x, _ in nx.find_cycle(forced)]
+    return False, next(cycle for most in range(2, rho.n + 1) for cycle in nx.simple_cycles(forced, most))
 
 
 def relabelled(point: Sequence[Rational], order: Sequence[int]) -> Point:

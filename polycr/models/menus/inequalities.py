@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar
 
 from polycr.foundation.tables import Formula
 from polycr.geometry.linear import dot
@@ -25,6 +25,7 @@ class MenuInequality:
     coefficients: tuple[int, ...]
     bound: Rational
     items: tuple[str, ...]
+    family: ClassVar[None] = None  # The named families are shapes on pairs.
 
     @classmethod
     def from_terms(cls, terms: Mapping[Entry, Rational], bound: Rational, n: int) -> "MenuInequality":

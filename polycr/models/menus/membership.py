@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from polycr.foundation.tables import Table, Tabular
+from polycr.foundation.tables import Table
 from polycr.geometry.nearest import nearest_point
 from polycr.geometry.rationals import to_json
+from polycr.models.answers import Answer
 from polycr.models.catalogue import Model, checked_size
 from polycr.models.certificates import Order, Violation
 from polycr.models.menus.certificates import MenuMixture, MenuSeparation, validity_proof
@@ -21,7 +22,7 @@ MAX_HULL_ITEMS = 4
 
 
 @dataclass(frozen=True)
-class MenuVerdict(Tabular):
+class MenuVerdict(Answer):
     """Whether choices from menus fit a model, with a certificate that `recheck_menus` verifies."""
 
     rho: MenuVector
