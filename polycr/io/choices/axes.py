@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polycr.foundation.errors import InputError, LimitError, excerpt
-from polycr.io.choices.cells import is_numeric, is_value
+from polycr.foundation.errors import InputError, excerpt
+from polycr.io.choices.cells import TOTALS, is_numeric, is_value
+from polycr.io.choices.limits import check_items
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import Sheet, listing
-from polycr.models.vectors import MAX_ITEMS, default_items
+from polycr.models.vectors import default_items
 
-_MARGINS = frozenset(("total", "totals", "sum", "all", "grand total"))
 _LABEL_SEARCH = 6
 
 
@@ -26,9 +26,10 @@ class Axes:
 
 
 def label_column(sheet: Sheet) -> int | None:
-    """The column that names the same items as the header to its right."""
-    for position in range(min(len(sheet.names) - 1, _LABEL_SEARCH) if sheet.headed else 0):
-        names = {name.casefold() for name in sheet.names[position + 1 :]} - {""}
+    """The column, near the left or last, that names the same items as the header."""
+    last = len(sheet.names) - 1
+    for position in (*range(min(last, _LABEL_SEARCH)), last) if sheet.headed and last > 0 else ():
+        names = {name.casefold() for name in _beside(sheet, position).values()} - {""}
         labels = {label.casefold() for label in sheet.load(position).names().present()} - {""}
         if is_numeric(sheet.names[position]) or not names & labels:
             continue
@@ -38,6 +39,12 @@ def label_column(sheet: Sheet) -> int | None:
         if 2 * len(names & labels) >= min(len(labels), len(names)):
             return position
     return None
+
+
+def _beside(sheet: Sheet, side: int) -> dict[int, str]:
+    """The columns that follow the labels, or that precede them if none follow."""
+    columns = dict(enumerate(sheet.names))
+    return {k: name for k, name in columns.items() if k > side or k < side == len(columns) - 1}
 
 
 def is_bare_matrix(sheet: Sheet) -> bool:
@@ -58,15 +65,12 @@ def find_axes(sheet: Sheet, request: Request) -> Axes:
     """The axes of a matrix, with or without labels."""
     side = label_column(sheet)
     axes = _bare(sheet, request) if side is None else _labelled(sheet, side)
-    if len(axes.items) > MAX_ITEMS:
-        raise LimitError(
-            f"The matrix has {len(axes.items):,} items, and the limit is {MAX_ITEMS:,}. Give a part of it."
-        )
+    check_items(len(axes.items), "Give a part of the matrix.")
     return axes
 
 
 def _labelled(sheet: Sheet, side: int) -> Axes:
-    columns = {k: name for k, name in enumerate(sheet.names) if k > side}
+    columns = _beside(sheet, side)
     for position in [k for k, name in columns.items() if not name]:
         sheet.refuse(sheet.load(position).map(bool), lambda r: "a cell's column has no name. Name it.")
         del columns[position]
@@ -77,9 +81,14 @@ def _labelled(sheet: Sheet, side: int) -> Axes:
     labels = sheet.load(side).names()
     sheet.refuse(~labels.map(bool), lambda r: "the row names no item. Name it.")
     down = list(dict.fromkeys(labels[r] for r in range(len(sheet.rows))))
-    if columns[max(columns)].casefold() in _MARGINS and len(columns) > 2:
+    rowed = {label.casefold() for label in down}
+    for position in [k for k, name in columns.items() if name.casefold() not in rowed]:
+        texts = set(sheet.load(position).present()) - {""}
+        if texts and not any(map(is_value, texts)):
+            sheet.notes.append(f"Left out the column {excerpt(columns.pop(position))}: no numbers.")
+    if columns[max(columns)].casefold() in TOTALS and len(columns) > 2:
         sheet.notes.append(f"Left out the column {excerpt(columns.pop(max(columns)))}: totals.")
-    if down[-1].casefold() in _MARGINS and down[-1] not in columns.values() and len(down) > 2:
+    if down[-1].casefold() in TOTALS and down[-1] not in columns.values() and len(down) > 2:
         sheet = sheet.skip(labels.map(down.pop().__eq__), "totals")
     spelling = {name.casefold(): name for name in down} | {name: name for name in down}
     across = [spelling.get(name, spelling.get(name.casefold(), name)) for name in columns.values()]

@@ -10,8 +10,14 @@ from typing import Any
 from polycr.foundation.errors import InputError
 from polycr.geometry.rationals import exact, to_json
 
+TOTALS = frozenset(("total", "totals", "sum", "all", "grand total"))
+"""The labels of a row or a column of totals."""
+
 _MISSING = frozenset(("", "na", "n/a", "#n/a", "<na>", "nan", "null", ".", "-", "--", "–", "—", "?"))
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u00ad]")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_WHOLE_WITH_EXPONENT = re.compile(r"-?\d(?:\.\d{1,20})?[eE]\+[01]\d", re.ASCII)
+_DIGITS = re.compile("[0-9]+")
 _WHOLE = re.compile(r"([+-]?\d+)[.,]0+", re.ASCII)
 _NUMERIC = re.compile(r"[+\-−]?[.,]?\d[\d.,'’ ]*(?:/ ?\d+|[eE][+-]?\d+)? ?%?", re.ASCII)
 
@@ -22,16 +28,16 @@ class RoundedText(str):
 
 def text_of(value: Any) -> str:
     """A cell as clean text: trimmed, with single plain spaces, and empty where a value is absent."""
+    if type(value) is str and value.isascii():
+        return " ".join(value.split())
     if isinstance(value, RoundedText):
         return value
     if isinstance(value, bytes):
         value = value.decode(errors="backslashreplace")
     if isinstance(value, str):
-        if not value.isascii():
-            # Half a surrogate pair can come from a JSON escape, and cannot be printed.
-            value = value.encode(errors="backslashreplace").decode()
-            value = unicodedata.normalize("NFC", _INVISIBLE.sub("", value))
-        return " ".join(value.split())
+        # Half a surrogate pair can come from a JSON escape, and cannot be printed.
+        value = _INVISIBLE.sub("", value.encode(errors="backslashreplace").decode())
+        return " ".join(unicodedata.normalize("NFC", value.translate(_FULL_WIDTH)).split())
     if value is None or isinstance(value, bool):
         return "" if value is None else str(value)
     if isinstance(value, numbers.Rational):
@@ -62,7 +68,10 @@ def as_name(value: Any) -> str:
     >>> as_name(" 2.0"), as_name("007"), as_name("NA")
     ('2', '007', 'NA')
     """
-    text = text_of(value)
+    if (text := text_of(value)).isalnum():
+        return str(text)
+    if _WHOLE_WITH_EXPONENT.fullmatch(text):
+        text = format(Decimal(text), "f") if Decimal(text) % 1 == 0 else text
     return whole[1] if (whole := _WHOLE.fullmatch(text)) else str(text)
 
 
@@ -81,8 +90,6 @@ def is_value(text: str) -> bool:
     return is_numeric(text) or is_missing(text)
 
 
-def natural_key(name: str) -> tuple[list[Any], str]:
+def natural_key(name: str) -> str:
     """Sorts names as people do: without regard to case, and `x2` before `x10`."""
-    parts: list[Any] = re.split(r"([0-9]+)", name.casefold())
-    parts[1::2] = [(len(digits.lstrip("0")), digits.lstrip("0")) for digits in parts[1::2]]
-    return parts, name
+    return f"{_DIGITS.sub(lambda digits: digits[0].zfill(20), name.casefold())}\0{name}"

@@ -7,7 +7,8 @@ import numpy as np
 
 from polycr.foundation.errors import excerpt
 from polycr.io.choices.request import Request
-from polycr.io.choices.sheet import Column, Sheet, distinct, shared_labels
+from polycr.io.choices.sheet import Column, Sheet, distinct
+from polycr.io.choices.spelling import clean_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,7 @@ class Comparisons:
 
 def offered(sheet: Sheet, first: Column, second: Column) -> tuple[Column, Column]:
     """Two columns of items over one list of names. Raises InputError for a row that is not a pair."""
-    first, second = shared_labels(first.names(), second.names())
+    first, second = clean_names(sheet, "item", first, second)
     sheet.refuse(
         ~first.map(bool) | ~second.map(bool),
         lambda r: (
@@ -62,7 +63,7 @@ def subject_column(sheet: Sheet, position: int | None) -> Column | None:
     """The subjects' names, if there is such a column."""
     if position is None:
         return None
-    column = sheet.load(position).names()
+    [column] = clean_names(sheet, "subject", sheet.load(position))
     sheet.refuse(
         ~column.map(bool),
         lambda r: (

@@ -61,16 +61,24 @@ def _western(content: bytes, notes: list[str]) -> str:
     def row(byte: re.Match[str]) -> int:
         return len(re.findall(r"\r\n?|\n", text[: byte.start()])) + 1
 
+    def unknown(place: re.Match[str]) -> InputError:
+        return InputError(
+            f"Row {row(place)} is not UTF-8, and does not look like Western European text. "
+            "Name the encoding with --encoding: cp1250, cp1251, cp1252, cp932, gbk, mac-roman, …"
+        )
+
     def character(byte: re.Match[str]) -> str:
         try:
             return bytes([ord(byte[0]) - 0xDC00]).decode("cp1252")
         except UnicodeError:
-            raise InputError(
-                f"Row {row(byte)} is neither UTF-8 nor Windows-1252 text. Name the encoding with --encoding."
-            ) from None
+            raise unknown(byte) from None
 
     if "\0" in text or (first := _STRAY_BYTE.search(text)) is None:
         return text
+    # Western words have few accents in a row, where other scripts are all outside ASCII.
+    for run in re.finditer("[^\0-\x7f]{3,}", text):
+        if _STRAY_BYTE.search(run[0]):
+            raise unknown(run)
     notes.append(
         f"Row {row(first)} is not UTF-8, so the text was read as Windows-1252. "
         "If names look wrong, give --encoding."

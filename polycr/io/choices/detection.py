@@ -26,6 +26,7 @@ _IMPLIED = {
     "shares": {"share"},
     "trials": {"choice", "winner", "loser"},
 }
+_REQUIRED = {"choice", "winner", "loser", "first_wins", "second_wins", "item"}
 _REPEATS = {"count", "counts", "frequency", "freq", "wins", "votes"}
 
 
@@ -36,7 +37,7 @@ def detect(sheet: Sheet, request: Request) -> tuple[str, Roles]:
     layout = layout or next((name for name, roles in _IMPLIED.items() if roles & search.given.keys()), None)
     free = layout is None and not search.given.keys() - {"subject"}
     if layout == "matrix" or (free and _is_matrix(sheet)):
-        before = [k for k in search.named("subject") if k < (label_column(sheet) or 0)]
+        before = [k for k in search.named("subject") if k < (label_column(sheet) or 0) < len(sheet.names) - 1]
         return "matrix", search.pick("subject", before)
     items = search.items() if layout not in ("persons", "menus") else {}
     for name in _NEEDS:
@@ -66,7 +67,8 @@ def _is_matrix(sheet: Sheet) -> bool:
         return False
     labels = {label.casefold() for label in sheet.load(0).names().present()}
     names = {name.casefold() for name in sheet.names[1:]}
-    return len(labels & names) > 2 or (is_bare_matrix(sheet) and has_diagonal(sheet))
+    letters = all(len(name) == 1 for name in sheet.names)
+    return len(labels & names) > 2 or (letters and is_bare_matrix(sheet) and has_diagonal(sheet))
 
 
 class _Search:
@@ -81,7 +83,7 @@ class _Search:
             raise InputError("--column gives one column two roles. Give each role its own.")
         for role, k in self.given.items():
             by_number = sheet.headed and request.header is None and request.columns[role].isdecimal()
-            if by_number and sheet.names[k] in sheet.load(k).names().labels:
+            if by_number and any(sheet.names[k] in sheet.load(j).names().labels for j in self.given.values()):
                 raise InputError(
                     f"The header ({listing(sheet.names)}) looks like a row of data. If it is, give "
                     "--header 0; if it is not, give its row with --header."
@@ -103,12 +105,14 @@ class _Search:
         return all(as_name(text) in codes for text in self.values(position))
 
     def pick(self, role: str, candidates: Iterable[int] | None = None, taken: Iterable[int] = ()) -> Roles:
-        """The role with its best column that is not empty, or nothing."""
+        """The role with its best column, or nothing."""
         if role in self.request.columns:
             return {role: self.given[role]} if role in self.given else {}
         busy = {*taken, *self.given.values()}
         found = self.named(role) if candidates is None else candidates
-        free = [position for position in found if position not in busy and self.values(position)]
+        candidates = [position for position in found if position not in busy]
+        # A column that the layout needs may be empty. Its rows then get the message.
+        free = list(filter(self.values, candidates)) or (candidates[:1] if role in _REQUIRED else [])
         for rival in free[1:]:
             if role == "share" or headers.words(self.names[rival]) == headers.words(self.names[free[0]]):
                 one, other = (self.sheet.load(k).map(str, object) for k in (free[0], rival))
@@ -154,7 +158,7 @@ class _Search:
 
     def check_no_responses(self, layout: str, roles: Roles) -> None:
         """Gambles have probabilities and products have counts, so these may stand beside a response."""
-        if choice := self.pick("choice", self.responses(), roles.values()):
+        if choice := self.pick("choice", filter(self.values, self.responses()), roles.values()):
             raise InputError(
                 f"The table has {layout}, and responses in column {self.sheet.title(choice['choice'])}. "
                 f"Choose with --layout trials or --layout {layout}."
@@ -193,7 +197,8 @@ class _Search:
         columns = item_columns(self.sheet, items)
         for side, role in enumerate(sides):
             own = [k for k in candidates if headers.side_among(self.names[k], columns) == side]
-            wins |= self.pick(role, filter(self.numeric, [*own, *self.named(role)]), items.values())
+            own += filter(self.values, self.named(role))
+            wins |= self.pick(role, filter(self.numeric, own), items.values())
         roles = items | wins | self.pick("count", taken=[*items.values(), *wins.values()])
         if len(wins) == 1:
             [lone] = wins.values()

@@ -15,7 +15,7 @@ from polycr.foundation import progress
 from polycr.foundation.errors import InputError, PolycrError, excerpt
 from polycr.io.choices import grid
 from polycr.io.choices.cells import as_name, is_value, text_of
-from polycr.io.choices.limits import check_size
+from polycr.io.choices.limits import check_items, check_size
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import Column, Encoder, Sheet, listing
 
@@ -42,8 +42,8 @@ def pandas_sheet(frame: Any) -> Sheet:
             codes, values = cells.factorize()
         except TypeError:  # A cell holds a list.
             return Column.of(cells)
-        # The code of an absent value is -1, which picks the last label.
-        return Column.merging([*map(text_of, values.to_numpy()), ""], codes)
+        # The code of an absent value is -1.
+        return Column.merging(["", *map(text_of, values.to_numpy())], codes + 1)
 
     names = [name[-1] if isinstance(name, tuple) else name for name in frame.columns]
     return _sheet([*index.names[:levels], *names], len(frame), load)
@@ -55,10 +55,13 @@ def polars_sheet(frame: Any) -> Sheet:
 
     def load(position: int) -> Column:
         cells = frame.to_series(position)
-        if not cells.dtype.is_float():
+        if cells.dtype.is_nested() or cells.dtype.is_object() or cells.null_count() == len(cells):
             return Column.of(cells.to_list())
-        values, codes = np.unique(cells.to_numpy(), return_inverse=True)
-        return Column.merging(map(text_of, values), codes)
+        values = cells.drop_nulls().unique()
+        codes = cells.replace_strict(values, range(1, len(values) + 1), default=0).to_numpy()
+        return Column.merging(
+            ["", *map(text_of, values.to_numpy() if cells.dtype.is_float() else values)], codes
+        )
 
     return _sheet(frame.columns, frame.height, load)
 
@@ -87,8 +90,10 @@ def array_sheet(array: Any, request: Request) -> Sheet:
         return _records_sheet(enumerate(rows, 1))
     if not all(isinstance(row, Sequence | np.ndarray) and not isinstance(row, str) for row in rows):
         raise InputError("An array of choices needs rows and columns. Give a flat vector to ChoiceVector.")
+    check_size(len(rows), max(map(len, rows), default=0))
+    if square := rows and all(len(row) == len(rows) for row in rows):
+        check_items(len(rows) - 1, "Give a part of the matrix.", at_least=True)
     cells = [list(map(text_of, row)) for row in rows]
-    square = rows and all(len(row) == len(rows) for row in rows)
     if square and not any(
         isinstance(cell, str) and not is_value(text_of(cell)) for row in rows for cell in row
     ):
@@ -103,6 +108,9 @@ def json_sheet(text: str) -> Sheet:
 
     def parse(part: str, number: int) -> Any:
         try:
+            # `decode` would search each line for white space twice more.
+            if part[0] == "{" and (found := decoder.raw_decode(part))[1] == len(part):
+                return found[0]
             return decoder.decode(part)
         except (json.JSONDecodeError, RecursionError) as error:
             raise InputError(
@@ -122,7 +130,7 @@ def _records_sheet(records: Iterator[tuple[int, Any]]) -> Sheet:
     rows: list[int] = []
     while batch := dict(itertools.islice(records, 500)):
         for number, record in batch.items():
-            if not isinstance(record, Mapping):
+            if type(record) is not dict and not isinstance(record, Mapping):
                 raise InputError(f"Row {number} is {excerpt(record)}. Give one object for each row.")
         keys = dict.fromkeys(itertools.chain(encoders, *batch.values()))
         check_size(len(rows) + len(batch), len(keys))
@@ -131,7 +139,7 @@ def _records_sheet(records: Iterator[tuple[int, Any]]) -> Sheet:
                 encoders[key] = Encoder()
                 encoders[key].add([""] * len(rows))
             cells = [record.get(key) for record in batch.values()]
-            encoders[key].add([cell if type(cell) is str else text_of(cell) for cell in cells])
+            encoders[key].add(cells if set(map(type, cells)) == {str} else map(text_of, cells))
         rows += batch
         progress.report(f"Reading rows: {len(rows):,}")
     columns = list(encoders.values())

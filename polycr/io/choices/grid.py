@@ -11,7 +11,7 @@ from polycr.foundation import progress
 from polycr.foundation.errors import InputError, excerpt
 from polycr.io.choices import headers
 from polycr.io.choices.cells import as_name, is_numeric, is_value, natural_key, text_of
-from polycr.io.choices.limits import check_size
+from polycr.io.choices.limits import check_items, check_size
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import Column, Encoder, Sheet, row_listing
 
@@ -19,16 +19,18 @@ HEAD_ROWS = 100
 """How many rows are searched for the header."""
 
 _EAGER_CELLS = 200_000
+_BESIDE_MATRIX = 8
+"""How many names in a matrix's header may be other than items."""
 
 Row = Sequence[str]
 
 
 @dataclass(frozen=True)
 class Block:
-    """Consecutive rows in one flat list. Each row's cells start `stride` after the last row's."""
+    """Consecutive rows: the wanted columns, not yet cleaned, and a way to see any row whole."""
 
-    cells: list[str]
-    stride: int
+    columns: Sequence[Row | Column]
+    row: Callable[[int], Row]
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ def trimmed(row: Iterable[str]) -> list[str]:
 
 def find_header(head: Sequence[Row], request: Request) -> Header:
     """Find the header among the first rows: by its names if they are known, else by its width."""
+    check_size(1, max(map(len, head), default=0))
     rows = [(number, cells) for number, row in enumerate(head, 1) if (cells := trimmed(row))]
     if not rows:
         raise InputError("There is no data: the source is empty. Give a table of choices.")
@@ -80,22 +83,28 @@ def _is_header(cells: Row, below: Sequence[Row], request: Request) -> bool:
     if headers.describes_choices(cells) or (named and named <= names and len(names) > 1):
         return True
     pairs = [pair for cell in cells if (pair := headers.pair_of(cell))]
-    if len({item for pair in pairs for item in pair}) < 2 * len(pairs):
+    linked = len({item for pair in pairs for item in pair}) < 2 * len(pairs)
+    if linked or (pairs and ("id" in names or headers.with_role(cells, "subject"))):
         return True
-    return _heads_matrix(cells, names, below)
+    if matrix := _heads_matrix(cells, names, below):
+        check_items(len(names) - _BESIDE_MATRIX, "Give a part of the matrix.", at_least=True)
+    return matrix
 
 
 def _heads_matrix(cells: Row, names: Set[str], below: Sequence[Row]) -> bool:
-    # A matrix names its items twice: along the header, and down the side.
+    """A matrix names each item twice: along the header, and down one side."""
+    if len(names) < sum(map(bool, cells)) or not below:
+        return False
     labels = {as_name(next(filter(None, row))).casefold() for row in below}
-    if all(map(is_numeric, names)) and (cells[0] or len(names) < sum(map(bool, cells))):
-        return False
     if all(map(is_numeric, names)):
-        return len(names) > 1 and (labels == names or (len(names) >= HEAD_ROWS // 2 and labels <= names))
-    if len(names & labels) < max(2, min(len(names), len(labels)) // 2):
+        unseen = len(below) >= HEAD_ROWS // 2 and len(labels) == len(below) and labels <= names
+        return not cells[0] and len(names) > 1 and (labels == names or unseen)
+    # Beside its label, and perhaps a remark, a row holds numbers.
+    if sum(not is_value(cell) for row in below for cell in row[:20]) > 1.5 * len(below):
         return False
-    body = [is_value(cell) for row in below for cell in list(filter(None, row))[1:20]]
-    return sum(body) >= 0.75 * len(body) > 0
+    sides = (labels, {row[-1].casefold() for row in below if not is_numeric(row[-1])})
+    matches = max(len(names & side) for side in sides)
+    return matches >= 2 and 2 * matches > len(below) and any(is_numeric(c) for row in below for c in row)
 
 
 def _header(rows: Sequence[tuple[int, list[str]]], head: Sequence[Row], recognised: bool) -> Header:
@@ -103,21 +112,24 @@ def _header(rows: Sequence[tuple[int, list[str]]], head: Sequence[Row], recognis
     # R and aligned text leave out the name above the row labels.
     longer = bool(below) and len(head[number - 1]) == len(names) and names[0] != ""
     labels = [cells[0] for cells in below]
-    if longer and all(len(cells) == len(names) + 1 for cells in below) and len(set(labels)) == len(labels):
-        counted = all(label.isdecimal() for label in labels) and labels == sorted(labels, key=natural_key)
-        if counted or set(labels) <= set(names):
-            names = ["", *names]
+    longer &= all(len(cells) == len(names) + 1 for cells in below) and len(set(labels)) == len(labels)
+    counted = all(label.isdecimal() for label in labels) and labels == sorted(labels, key=natural_key)
+    if longer and (counted or set(labels) <= set(names)):
+        names = ["", *names]
+    elif below and all(len(cells) == len(names) + 1 and cells[-1] in names for cells in below):
+        names = [*names, ""]  # A matrix with its labels on the right.
     return Header(tuple(map(as_name, names)), number, len(names), recognised)
 
 
-def blocks_of(rows: Iterable[Row], width: int, first_row: int) -> Iterator[Block]:
+def blocks_of(rows: Iterable[Row], width: int, first_row: int, wanted: Sequence[int]) -> Iterator[Block]:
     """Rows in blocks, with short rows filled. Raises InputError for a row that is too long."""
     rows = iter(rows)
     # Small batches die young, which spares them the garbage collector.
     while batch := list(itertools.islice(rows, 500)):
         if set(map(len, batch)) != {width}:
             batch = [_fitted(row, width, number) for number, row in enumerate(batch, first_row)]
-        yield Block(list(itertools.chain.from_iterable(batch)), width)
+        columns = list(zip(*batch))
+        yield Block([columns[position] for position in wanted], batch.__getitem__)
         first_row += len(batch)
 
 
@@ -132,9 +144,13 @@ def _fitted(row: Row, width: int, number: int) -> Row:
 
 
 def grid_sheet(
-    blocks: Callable[[], Iterable[Block]], header: Header, size: int, request: Request, notes: list[str]
+    blocks: Callable[[Sequence[int]], Iterable[Block]],
+    header: Header,
+    size: int,
+    request: Request,
+    notes: list[str],
 ) -> Sheet:
-    """The sheet of about `size` rows below a header. `blocks` may be called again, for further columns."""
+    """The sheet of about `size` rows below a header. `blocks` reads the columns that it is given."""
     check_size(size, header.width)
     names = header.names or tuple(str(k + 1) for k in range(header.width))
     # A column such as the response time costs more than all the others, and is seldom wanted.
@@ -142,11 +158,12 @@ def grid_sheet(
     wanted = [k for k, name in enumerate(names) if name.casefold() in named or headers.is_known(name)]
     if size * header.width <= _EAGER_CELLS or not (wanted and headers.describes_choices(names)):
         wanted = list(range(header.width))
-    columns, empty, repeated = _encode(blocks(), wanted, header, size)
+    columns, empty, repeated = _encode(blocks(wanted), wanted, header, size)
 
-    @functools.cache
     def load(position: int) -> Column:
-        return columns.get(position) or _encode(blocks(), [position], header, size)[0][position]
+        if position not in columns:
+            columns.update(_encode(blocks([position]), [position], header, size)[0])
+        return columns[position]
 
     rows = np.arange(len(columns[wanted[0]].codes), dtype=np.int32) + header.start + 1
     kept = np.ones(len(rows), bool)
@@ -168,13 +185,13 @@ def _encode(
     repeated: list[int] = []
     done = known = 0
     for block in blocks:
-        for position, encoder in encoders.items():
-            encoder.add(block.cells[position :: block.stride])
+        for encoder, cells in zip(encoders.values(), block.columns):
+            encoder.add(cells)
         fresh = itertools.islice(reversed(probe.index.items()), len(probe.index) - known)
-        suspect += [code for cell, code in fresh if as_name(cell) in ("", name)]
+        suspect += [code for cell, code in fresh if not cell.isdecimal() and as_name(cell) in ("", name)]
         known = len(probe.index)
         for r in np.flatnonzero(np.isin(probe.parts[-1], suspect)).tolist() if suspect else ():
-            row = block.cells[r * block.stride : r * block.stride + header.width]
+            row = block.row(r)
             if not any(map(text_of, row)):
                 empty.append(done + r)
             elif tuple(map(as_name, row)) == header.names and not all(map(is_value, row)):
@@ -200,5 +217,5 @@ def sheet_of_rows(rows: Sequence[Row], request: Request, notes: list[str]) -> Sh
     note_title(head, header, notes)
     body = rows[header.start :]
     return grid_sheet(
-        lambda: blocks_of(body, header.width, header.start + 1), header, len(body), request, notes
+        functools.partial(blocks_of, body, header.width, header.start + 1), header, len(body), request, notes
     )

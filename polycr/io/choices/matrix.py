@@ -165,11 +165,12 @@ def _padding(
 
 
 def _check_diagonal(cells: _Cells, values: np.ndarray, total: int) -> None:
-    """The diagonal may hold 0, or an even split of each pair's total."""
+    """The diagonal may hold 0 throughout, or an even split of each pair's total throughout."""
     diagonal = cells.take(~cells.off_diagonal)
-    allowed = (0, Fraction(total, 2))
+    entries = values[~cells.off_diagonal].tolist()
+    allowed = 0 if 0 in entries else Fraction(total, 2)
     diagonal.sheet.refuse(
-        np.array([value not in allowed for value in values[~cells.off_diagonal].tolist()], bool),
+        np.array([value != allowed for value in entries], bool),
         lambda k: (
             f"{excerpt(cells.items[diagonal.row[k]])} has {excerpt(diagonal.text[k])} against itself. Leave "
             "the diagonal empty, or check that the rows and columns carry the right names."

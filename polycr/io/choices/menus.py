@@ -12,6 +12,10 @@ from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import Column, Sheet, distinct, shared_labels
 
 
+def _unquoted(name: str) -> str:
+    return as_name(name[1:-1] if len(name) > 2 and name[0] == name[-1] in "'\"" else name)
+
+
 def _members(menu: str, items: set[str]) -> tuple[str, ...]:
     """The items of `abc`, `tea|coffee` or `{tea, coffee}`."""
     if menu in items and not items.issuperset(menu):
@@ -19,13 +23,11 @@ def _members(menu: str, items: set[str]) -> tuple[str, ...]:
     if menu[:1] + menu[-1:] in ("{}", "[]", "()"):
         menu = menu[1:-1]
     ways = [
-        tuple(as_name(part.strip().strip("'\"")) for part in menu.split(mark))
-        for mark in "|;,+/:_- "
-        if mark in menu
+        tuple(_unquoted(part.strip()) for part in menu.split(mark)) for mark in "|;,+/:_- " if mark in menu
     ]
-    return max(
-        ways or [tuple(menu)], key=lambda way: sum(member in items for member in way) / (len(way) or 1)
-    )
+    if not ways and all(letter.isalnum() or letter in items for letter in menu):
+        return tuple(menu)
+    return max(ways or [(menu,)], key=lambda way: sum(member in items for member in way) / len(way))
 
 
 def read_menus(sheet: Sheet, roles: Mapping[str, int], request: Request) -> Comparisons:

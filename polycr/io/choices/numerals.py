@@ -26,12 +26,16 @@ def decimal_mark(sheet: Sheet, texts: Iterable[str], given: str | None) -> str |
     """The caller's decimal mark, or the one that some cells prove, or else the format's own."""
     if given:
         return given
-    proven = set()
+    proven, texts = set(), list(texts)
     for text in texts:
         marks = re.findall("[.,]", text)
         if marks and is_numeric(text) and not _EITHER_WAY.fullmatch(text):
             proven.add(_OTHER[marks[-1]] if marks.count(marks[-1]) > 1 else marks[-1])
-    return sheet.decimal if not proven else proven.pop() if len(proven) == 1 else None
+    if proven:
+        return proven.pop() if len(proven) == 1 else None
+    # Beside 5 and 12, the count 1.000 is as likely a thousand as one.
+    pointed = any("." in text and _EITHER_WAY.fullmatch(text) for text in texts)
+    return None if pointed and any(map(str.isdecimal, texts)) else sheet.decimal
 
 
 def _plain(text: str, mark: str | None) -> str:

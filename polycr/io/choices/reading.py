@@ -7,8 +7,9 @@ import numpy as np
 
 from polycr.foundation.errors import InputError
 from polycr.io.choices import headers
-from polycr.io.choices.cells import is_missing
+from polycr.io.choices.cells import TOTALS, is_missing, is_value
 from polycr.io.choices.detection import Roles, detect
+from polycr.io.choices.limits import FEWER_ITEMS, check_items
 from polycr.io.choices.matrix import read_matrix
 from polycr.io.choices.menus import read_menus
 from polycr.io.choices.pairs import read_counts, read_shares
@@ -29,6 +30,7 @@ _LAYOUTS = {
     "persons": ("one row a person", read_persons, {"codes"}),
     "menus": ("menu counts", read_menus, set()),
 }
+_SPREADSHEET_ROWS = 100_000
 
 
 def read_choices(
@@ -114,9 +116,11 @@ def read_choices(
             raise InputError(
                 f"The data reads as {name}, which has no role {role}. Omit it, or give --layout."
             )
+    if not (request.by or request.items):
+        _check_items_early(table, roles)
     if roles and not fixed:
         table.notes.append(f"Columns: {', '.join(f'{role} {table.title(k)}' for role, k in roles.items())}.")
-    table = _rows_with_choices(table, roles)
+    table = _rows_with_choices(table if found == "matrix" else _without_totals(table, roles), roles)
     groups = tally(read(table, roles, request), request)
     if found != "matrix" and not request.by:
         _note_pooling(table, roles)
@@ -130,6 +134,21 @@ def _check_options(request: Request, taken: set[str], layout: str) -> None:
             raise InputError(
                 f"The data reads as {layout}, which takes no --{option}. Omit it, or give --layout."
             )
+
+
+def _check_items_early(sheet: Sheet, roles: Roles) -> None:
+    """Spare the slow work on names when there are far too many, even allowing ten spellings for each."""
+    for role in roles.keys() & {"first", "second", "winner", "loser", "item"}:
+        check_items(len(sheet.load(roles[role]).present()) // 10, FEWER_ITEMS, at_least=True)
+
+
+def _without_totals(sheet: Sheet, roles: Roles) -> Sheet:
+    """Leave out the row of totals that closes a table made in a spreadsheet."""
+    if len(sheet.rows) > _SPREADSHEET_ROWS or (label := sheet.load(0)[-1]).casefold() not in TOTALS:
+        return sheet
+    marked = np.any([sheet.load(k).map(label.__eq__) for k in {0, *roles.values()}], axis=0)
+    others = [sheet.load(k)[-1] for k in roles.values() if k]
+    return sheet.skip(marked, "totals") if marked.sum() == 1 and all(map(is_value, others)) else sheet
 
 
 def _rows_with_choices(sheet: Sheet, roles: Roles) -> Sheet:

@@ -26,7 +26,8 @@ class Column:
         """A column from labels that may repeat."""
         encoder = Encoder()
         encoder.add(labels)
-        return Column(list(encoder.index), encoder.parts[0][codes])
+        merged = len(encoder.index) < len(encoder.parts[0])
+        return Column(list(encoder.index), encoder.parts[0][codes] if merged else codes)
 
     @staticmethod
     def of(values: Iterable[Any]) -> "Column":
@@ -44,11 +45,16 @@ class Column:
 
     def map(self, function: Callable[[str], Any], dtype: Any = bool) -> np.ndarray:
         """A function's value on each row."""
-        return np.array([function(label) for label in self.labels], dtype=dtype)[self.codes]
+        values = np.array([function(label) for label in self.labels], dtype=dtype)
+        if len(values) and (values == values[0]).all():
+            return np.full(len(self.codes), values[0], dtype)
+        return values[self.codes]
 
     def present(self) -> list[str]:
         """The labels that some row holds."""
-        return list(itertools.compress(self.labels, np.bincount(self.codes).tolist()))
+        used = np.zeros(len(self.labels), bool)
+        used[self.codes] = True
+        return list(itertools.compress(self.labels, used.tolist()))
 
     def names(self) -> "Column":
         """The cells read as names, so that `2.0` and `2` are one."""
@@ -56,7 +62,7 @@ class Column:
 
     def sorted(self) -> "Column":
         """The same cells, with codes that follow the natural order of the labels."""
-        order = sorted(range(len(self.labels)), key=lambda code: natural_key(self.labels[code]))
+        order = sorted(range(len(self.labels)), key=list(map(natural_key, self.labels)).__getitem__)
         return Column([self.labels[code] for code in order], np.argsort(order).astype(np.int32)[self.codes])
 
 
@@ -67,9 +73,13 @@ class Encoder:
         self.index: dict[str, int] = defaultdict(itertools.count().__next__)
         self.parts: list[np.ndarray] = []
 
-    def add(self, cells: Iterable[str]) -> None:
+    def add(self, cells: Iterable[str] | Column) -> None:
         """Append some rows."""
-        self.parts.append(np.fromiter(map(self.index.__getitem__, cells), np.int32))
+        if isinstance(cells, Column):
+            self.add(cells.labels)
+            self.parts[-1] = self.parts[-1][cells.codes]
+        else:
+            self.parts.append(np.fromiter(map(self.index.__getitem__, cells), np.int32))
 
     def column(self) -> Column:
         """The rows so far, cleaned."""
@@ -80,9 +90,9 @@ def shared_labels(*columns: Column) -> list[Column]:
     """The same columns over one list of labels, so that their codes can be compared."""
     encoder = Encoder()
     for column in columns:
-        encoder.add(column.labels)
+        encoder.add(column)
     labels = list(encoder.index)
-    return [Column(labels, place[column.codes]) for place, column in zip(encoder.parts, columns)]
+    return [Column(labels, codes) for codes in encoder.parts]
 
 
 def stacked(columns: Sequence[Column]) -> Column:

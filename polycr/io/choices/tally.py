@@ -11,11 +11,11 @@ from polycr.foundation import progress
 from polycr.foundation.errors import InputError, LimitError, excerpt
 from polycr.io.choices.cells import natural_key
 from polycr.io.choices.comparisons import Comparisons, groups_of
-from polycr.io.choices.limits import MAX_RESPONSES
+from polycr.io.choices.limits import FEWER_ITEMS, MAX_RESPONSES, check_items
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import distinct, listing
 from polycr.models.data import ChoiceGroup
-from polycr.models.vectors import MAX_ITEMS, pair_index
+from polycr.models.vectors import pair_index
 
 
 def _item_order(rows: Comparisons, request: Request) -> list[str]:
@@ -24,10 +24,6 @@ def _item_order(rows: Comparisons, request: Request) -> list[str]:
     spellings: dict[str, list[str]] = {}
     for item in known:
         spellings.setdefault(item.casefold(), []).append(item)
-    if alike := next((items for items in spellings.values() if len(items) > 1), None):
-        rows.sheet.notes.append(
-            f"Names that differ only in letter case are different items: {listing(alike)}."
-        )
     if request.items is None:
         return known
     chosen = []
@@ -140,11 +136,7 @@ def tally(rows: Comparisons, request: Request) -> tuple[ChoiceGroup, ...]:
             empty.append(name)
             continue
         own = members[number]
-        if len(own) > MAX_ITEMS:
-            raise LimitError(
-                f"There are {len(own):,} items, and the limit is {MAX_ITEMS:,} in one group. "
-                "Choose some with --items, or split the rows with --by."
-            )
+        check_items(len(own), FEWER_ITEMS)
         # The records of a group are sorted by subject.
         fresh = np.diff(records.subject[part], prepend=-1) > 0
         people = records.subject[part][fresh].tolist()
