@@ -1,0 +1,54 @@
+import ast
+import sys
+from pathlib import Path
+
+import pytest
+
+import polycr
+
+PACKAGE = Path(polycr.__file__).parent
+LAYERS = [
+    "foundation",
+    "geometry",
+    "models",
+    "difficulty",
+    "stats",
+    "counterexamples",
+    "strategies",
+    "recheck",
+    "claims",
+    "io",
+    "present",
+    "cli",
+    "__main__",
+    "__init__",
+]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_imports_point_down_the_layers():
+    for path in PACKAGE.rglob("*.py"):
+        own = LAYERS.index(path.relative_to(PACKAGE).parts[0].removesuffix(".py"))
+        for name in imports(path):
+            if name.startswith("polycr."):
+                assert LAYERS.index(name.split(".")[1]) <= own, f"{path.name} imports {name}"
+
+
+def test_recheck_uses_the_standard_library_alone():
+    assert {name.split(".")[0] for name in imports(PACKAGE / "recheck.py")} <= sys.stdlib_module_names
+
+
+def test_one_module_speaks_to_cddlib():
+    assert [path.name for path in PACKAGE.rglob("*.py") if "cdd" in imports(path)] == ["cddlib.py"]
+
+
+@pytest.mark.parametrize("name", polycr.__all__)
+def test_each_public_name_loads_and_is_documented(name):
+    assert getattr(polycr, name).__doc__
