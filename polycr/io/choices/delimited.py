@@ -112,13 +112,19 @@ def _blocks(
     width, number = header.width, header.start + 1
     above: dict[int, None] = {}
     list(itertools.islice(_rows(_pieces(text), separator, above, strict=False), header.start))
-    if len(text) < _LONG_TEXT or above or separator == " " or not separator.isascii() or width == 1:
+    if above:
         rows = itertools.islice(_rows(_pieces(text), separator, spanning), header.start, None)
         yield from grid.blocks_of(rows, width, number, wanted)
         return
+    # A title need not be valid CSV.
     start = 0
     for _ in range(header.start):
         start = text.find("\n", start) + 1 or len(text)
+    if len(text) < _LONG_TEXT or separator == " " or not separator.isascii() or width == 1:
+        yield from grid.blocks_of(
+            _rows(_pieces(text, start), separator, spanning, number), width, number, wanted
+        )
+        return
     pieces = _pieces(text, start, _LONG_TEXT // 2)
     for piece in pieces:
         if block := _regular_block(piece.encode(errors="backslashreplace"), separator, width, wanted):

@@ -175,6 +175,11 @@ class _Search:
             if not (items and choice):
                 return {}
             roles, counts, repeats = items | choice, self.named("count"), _REPEATS
+        if "loser" in roles and self.named("second_wins") and "count" not in self.request.columns:
+            raise InputError(
+                "The table has a winner and a loser, and also losses. If each row counts both items' wins, "
+                "name the roles first, second, first_wins and second_wins with --column ROLE=NAME."
+            )
         count = self.pick("count", counts, roles.values())
         if count and "count" not in self.given:
             name = self.names[count["count"]]

@@ -98,7 +98,10 @@ def _heads_matrix(cells: Row, names: Set[str], below: Sequence[Row]) -> bool:
     labels = {as_name(next(filter(None, row))).casefold() for row in below}
     if all(map(is_numeric, names)):
         unseen = len(below) >= HEAD_ROWS // 2 and len(labels) == len(below) and labels <= names
-        return not cells[0] and len(names) > 1 and (labels == names or unseen)
+        # A triangle of probabilities may lack a row and a column. Whole numbers above it are labels.
+        shares = any(cell.startswith(("0.", "0,", ".")) for row in below for cell in row[1:])
+        near = shares and all(map(str.isdecimal, names | labels)) and len(labels ^ names) <= 2
+        return not cells[0] and len(names) > 1 and (labels == names or unseen or (near and max(names) > "1"))
     # Beside its label, and perhaps a remark, a row holds numbers.
     if sum(not is_value(cell) for row in below for cell in row[:20]) > 1.5 * len(below):
         return False

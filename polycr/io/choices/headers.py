@@ -35,7 +35,7 @@ _SUBJECTS = _vocabulary(
 _ROLES = {
     "subject": _SUBJECTS,
     "choice": _vocabulary(
-        "chosen choice winner selected chose preferred picked selection preference response resp answer "
+        "chosen choice winner selected chose preferred picked pick selection preference response resp answer "
         "decision outcome result vote label"
     ),
     "winner": _vocabulary("winner chosen selected preferred better choice"),
@@ -45,7 +45,7 @@ _ROLES = {
     "ties": _vocabulary("ties tie draws draw tied nties winnertie tiecount indifferent"),
     "count": _vocabulary(
         "count counts votes nvotes numvotes votecount totalvotes frequency freq total ntotal n ntrials "
-        "trials responses nresponses comparisons ncomparisons games"
+        "trials responses nresponses comparisons ncomparisons games raters voters"
     ),
     "menu": _vocabulary("menu choiceset set options alternatives offered"),
     "item": _vocabulary("item option alternative object"),
@@ -103,10 +103,11 @@ class Twins:
 
 
 def twins(names: Sequence[str]) -> list[Twins]:
-    """All twin columns."""
+    """All twin columns. `a:c` and `b:c` are two pairs, and no twins."""
     places: dict[tuple[str, ...], list[int]] = {}
     for position, name in enumerate(names):
-        places.setdefault(words(name), []).append(position)
+        if not pair_of(name):
+            places.setdefault(words(name), []).append(position)
     found = []
     for name_words, positions in places.items():
         for k, word in enumerate(name_words):

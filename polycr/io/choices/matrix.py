@@ -140,10 +140,10 @@ def _content(cells: _Cells, opposite: np.ndarray, mark: str | None) -> str:
     if values.dtype != object:
         triangle = (opposite[off] < 0).all() and present.max(initial=0) <= 1
         return "probabilities" if triangle else "counts"
-    if 2 * (present <= 1).sum() > len(present) and any(0 < value < 1 for value in present):
-        return "probabilities"
-    full = (opposite[off] >= 0).all()
-    return "percent" if full and ((values + values[opposite])[off] == 100).all() else "counts"
+    if (opposite[off] >= 0).all() and ((values + values[opposite])[off] == 100).all():
+        return "percent"
+    halves = all(value.denominator <= 2 for value in present) and present.max() > 1
+    return "counts" if halves or 2 * (present <= 1).sum() < len(present) else "probabilities"
 
 
 def _padding(

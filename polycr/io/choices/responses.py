@@ -115,6 +115,8 @@ def outcomes(
                     f"and {excerpt(second[r])}. Correct it or, if the responses are codes, give --codes."
                 ),
             )
+            if codes_fit and (named != coded).any():
+                sheet.notes.append("A response was read as the chosen item. If it is a side, give --codes.")
             return named
     sheet.refuse(
         coded == UNKNOWN,

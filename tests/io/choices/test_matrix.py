@@ -32,6 +32,7 @@ FULL = [[0.5, 0.65, 0.1], [0.35, 0.5, 0.7], [0.9, 0.3, 0.5]]
         "0 13 2\n7 0 14\n18 6 0",
         ",0.65,0.1\n,,0.7\n,,",
         "0.35\n0.9,0.3",
+        '"Study" one\n,a,b,c\na,0,13,2\nb,7,0,14\nc,18,6,0',
     ],
 )
 def test_one_matrix_reads_however_it_is_laid_out(rates, text):
@@ -59,7 +60,13 @@ def test_arrays_and_frames_are_matrices(rates, source):
 def test_numbered_items_are_labels(rates):
     wanted = {"0>1": "13/20", "0>2": "1/10", "1>2": "7/10"}
     frame = pandas.DataFrame(FULL)
-    for source in (frame, frame[[2, 0, 1]], frame.to_csv(), frame.to_csv(index=False)):
+    for source in (
+        ",1,2\n0,.65,.1\n1,,.7",
+        frame,
+        frame[[2, 0, 1]],
+        frame.to_csv(),
+        frame.to_csv(index=False),
+    ):
         assert rates(source) == wanted
 
 
@@ -73,6 +80,10 @@ def test_items_called_like_columns_stay_items(read):
 def test_items_name_a_bare_matrix_and_select_from_a_labelled_one(rates):
     assert rates(FULL, items=["x", "y", "z"])["x>z"] == "1/10"
     assert rates(",a,b,c\na,0,13,2\nb,7,0,14\nc,18,6,0", items="c,a") == {"a>c": "1/10"}
+
+
+def test_halves_are_counts_if_one_passes_one(rates):
+    assert rates(",a,b\na,0,1.5\nb,0.5,0") == {"a>b": "3/4"}
 
 
 def test_a_pair_with_no_responses_is_unobserved(read):
@@ -121,6 +132,7 @@ def test_stacked_matrices_are_groups_or_subjects(read, rates):
         (",a,b\na,0,1e999999999\nb,1,0", ["Row 2", "digits"]),
         (";a;b\na;0;1.200\nb;35;0", ["Row 2", "--decimal"]),
         (",a,b\na,0,1.000\nb,35,0", ["Row 2", "--decimal"]),
+        (",a,b\na,,1.2\nb,-0.2,", ["Row 2", "outside [0, 1]"]),
         ("0,1,2\n3,0,4", ["square"]),
     ],
 )

@@ -99,6 +99,7 @@ def test_a_row_left_out_is_noted(read, row, note):
         ("left,right,p,chose_left\ntea,milk,0.3,1", ["--layout trials"]),
         ("left,right,chosen,chosen\ntea,milk,tea,milk", ["column 3", "column 4"]),
         ("item_a,item_b,left,right,choice\nx,y,y,x,1\nx,y,x,y,2", ["--column first=NAME"]),
+        ("winner,loser,wins,losses\nx,y,4,3", ["second_wins"]),
         ("u,v,w\ntea,milk,tea", ["--column ROLE=NAME", "'u'"]),
     ],
 )
@@ -121,6 +122,10 @@ def test_each_row_of_a_wide_table_is_a_person(read, codes):
 def test_zero_beside_minus_one_is_a_tie_also_after_where(rates):
     text = "sex,a:b,a vs c\nf,1,0\nm,-1,1"
     assert rates(text, where={"sex": "f"}) == {"a>b": "1", "a>c": "1/2"}
+
+
+def test_pairs_of_items_called_a_and_b_are_not_sides(rates):
+    assert rates("a:c,b:c,a:d,b:d\na,c,d,b") == {"a>c": "1", "b>c": "0", "a>d": "0", "b>d": "1"}
 
 
 def test_graded_responses_are_refused(refusal):
