@@ -23,7 +23,7 @@ from polycr.geometry.rotation import products
 _FIRST_SECONDS = 0.02
 _MAX_LEVEL = 40
 _MAX_BYTES = 600e6
-_MAX_LEFT_OUT = 50_000
+_MAX_LEFT_OUT = 5000
 _ALONE = Workers(1)
 
 
@@ -64,7 +64,7 @@ class Search:
         keys, sizes = self.cone.classify(as_array(normals, self.cone.width))
         for key, size, normal in zip(keys, sizes.tolist(), normals):
             if key not in self.classes:
-                incidence = int((self.cone.slacks(normal) == 0).sum())
+                incidence = int(np.count_nonzero(self.cone.slacks(normal) == 0))
                 level = max(0, math.ceil(math.log2(max(1, incidence) / (2 * self.cone.width))))
                 self.classes[key] = FacetOrbit(tuple(normal), size, incidence, level)
                 self.cone.verified.add(key)
@@ -92,7 +92,11 @@ class Search:
                 elif pending[0].level > self._proof_level:
                     self._attempt_proof(deadline, pool, watch)
                 else:
-                    batch = [orbit for orbit in pending[: 32 * pool.count] if orbit.level == pending[0].level]
+                    batch = [
+                        orbit
+                        for orbit in pending[: max(32 * pool.count, len(pending) // 20)]
+                        if orbit.level == pending[0].level
+                    ]
                     self._process(batch, deadline, pool, watch)
         finally:
             deadline.cancel()  # After Ctrl-C, this ends the tasks that are still on other threads.

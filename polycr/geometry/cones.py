@@ -91,7 +91,7 @@ class Cone:
         values = self.slacks(short.tolist())
         lowest = values.argmin(keepdims=True)
         # Truncation moves a value by less than `reach`.
-        suspects = lowest if whole or values[lowest[0]] < -reach else np.flatnonzero(values < reach)
+        suspects = lowest if whole or int(values[lowest[0]]) < -reach else np.flatnonzero(values < reach)
         generators = (self.columns[:, k].tolist() for k in suspects)
         return next((generator for generator in generators if dot(normal, generator) < 0), None)
 

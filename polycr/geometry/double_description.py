@@ -9,12 +9,12 @@ import numpy as np
 
 from polycr.foundation import progress
 from polycr.foundation.deadline import Deadline, OutOfTime
-from polycr.geometry.machine import SAFE, combine, popcount
+from polycr.geometry.incidence import BLOCK, COUNTER_ROWS, fingerprints, is_covered, near_rays, transposed
+from polycr.geometry.machine import SAFE, combine
 
 _DONE, _PAUSED, _FULL, _OVERFLOW = range(4)
 _ROW, _RANK, _RAYS, _END, _CURSOR = range(5)
 _FIRST_SLICE, _LONGEST_SLICE = 1_000_000, 200_000_000
-_BLOCK = 256
 
 
 def extreme_rays(
@@ -144,13 +144,18 @@ def _cross(
     for r in range(count):
         balance += (values[r] > 0) - (values[r] < 0)
     side = -1 if balance >= 0 else 1  # Scan from the smaller side.
-    shared, overlap = np.empty(words, np.int64), np.empty(_BLOCK, np.int64)
+    by_row, sizes = transposed(tight, words, count)
+    shared, prints = np.empty(words, np.int64), np.empty(count, np.int64)
+    counters, own = np.empty((COUNTER_ROWS, BLOCK), np.int64), np.empty(64 * words, np.int64)
     for r in range(state[_CURSOR], count):
         if values[r] * side <= 0:
             continue
-        found = _near(tight, words, count, r, need, overlap, near)
-        simple = _is_simple(tight, words, r, need)
-        work -= count * words // 2
+        found = near_rays(tight, by_row, count, r, need, own, counters, near)
+        work -= count * sizes[r] // 64 + found * words
+        # A ray on just rank - 1 rows has them independent, so any rank - 2 of them define an edge.
+        simple = sizes[r] == need + 1
+        if not simple:
+            fingerprints(tight, words, r, near, found, prints)
         end = state[_END]
         for a in range(found):
             other = near[a]
@@ -158,9 +163,9 @@ def _cross(
                 continue
             for w in range(words):
                 shared[w] = tight[w, r] & tight[w, other]
-            if not (simple or _is_simple(tight, words, other, need)):
-                work -= found
-                if _covered(tight, shared, near, found, other):
+            if not simple and sizes[other] != need + 1:
+                work -= found // 4
+                if is_covered(tight, shared, near, prints, found, a):
                     continue
             if end == len(rays):
                 return _FULL, work
@@ -173,55 +178,6 @@ def _cross(
         if work < 0:
             return _PAUSED, work
     return _DONE, work
-
-
-@numba.njit(cache=True, nogil=True)
-def _near(
-    tight: np.ndarray, words: int, count: int, ray: int, need: int, overlap: np.ndarray, near: np.ndarray
-) -> int:
-    """List the other rays that share `need` tight rows with `ray`. The inner loops vectorise."""
-    found = 0
-    for start in range(0, count, _BLOCK):
-        size = min(_BLOCK, count - start)
-        for k in range(size):
-            overlap[k] = 0
-        for w in range(words):
-            own, others = tight[w, ray], tight[w, start : start + size]
-            if own != 0:
-                for k in range(size):
-                    overlap[k] += popcount(own & others[k])
-        hits = 0
-        for k in range(size):
-            hits += overlap[k] >= need
-        k = 0
-        while hits:
-            if overlap[k] >= need:
-                hits -= 1
-                if start + k != ray:
-                    near[found] = start + k
-                    found += 1
-            k += 1
-    return found
-
-
-@numba.njit(cache=True, nogil=True, inline="always")
-def _is_simple(tight: np.ndarray, words: int, ray: int, need: int) -> bool:
-    """A ray on just rank - 1 rows has them independent, so any rank - 2 of them define an edge."""
-    total = 0
-    for w in range(words):
-        total += popcount(tight[w, ray])
-    return total == need + 1
-
-
-@numba.njit(cache=True, nogil=True, inline="always")
-def _covered(tight: np.ndarray, shared: np.ndarray, near: np.ndarray, found: int, partner: int) -> bool:
-    for a in range(found):
-        third, w = near[a], 0
-        while w < len(shared) and shared[w] & ~tight[w, third] == 0:
-            w += 1
-        if w == len(shared) and third != partner:
-            return True
-    return False
 
 
 @numba.njit(cache=True, nogil=True)

@@ -13,6 +13,16 @@ _CLOSE = 1024
 _BATCH = 2048
 
 
+def _closest(slacks: np.ndarray) -> np.ndarray:
+    """The generators with the least positive slacks."""
+    top = int(slacks.max())
+    reach = max(1, top // 64)
+    while reach < top and np.count_nonzero((slacks > 0) & (slacks <= reach)) < _CLOSE:
+        reach *= 2
+    close = np.flatnonzero((slacks > 0) & (slacks <= min(reach, top)))
+    return close if len(close) <= _CLOSE else close[np.argpartition(slacks[close], _CLOSE)[:_CLOSE]]
+
+
 def neighbours(
     cone: Cone, normal: Vector, slacks: np.ndarray, ridges: np.ndarray, deadline: Deadline
 ) -> Iterator[tuple[bytes, Vector]]:
@@ -23,10 +33,8 @@ def neighbours(
     first ridge to reach an unknown class pays for a scan of all generators.
     """
     facet = np.array(normal, np.int64)
-    close = np.flatnonzero(slacks)
-    whole = len(close) <= _CLOSE
-    if not whole:
-        close = close[np.argpartition(slacks[close], _CLOSE)[:_CLOSE]]
+    close = _closest(slacks)
+    whole = len(close) == np.count_nonzero(slacks)
     scans = max(1, 20_000_000 // len(slacks))  # Full scans between two looks at the deadline.
     seen: set[bytes] = set()
     for start in range(0, len(ridges), _BATCH):

@@ -10,7 +10,9 @@ import numpy as np
 
 from polycr.geometry.machine import SAFE, combine, magnitude
 
-_BLOCK = 512
+_BLOCK = 1024
+_LONG = 500_000
+"""Past this many generators, 16-bit sums are worth compiling: four times as many fit an instruction."""
 
 
 def _reach(normals: np.ndarray, largest: int) -> float:
@@ -20,9 +22,11 @@ def _reach(normals: np.ndarray, largest: int) -> float:
 
 def products(normals: np.ndarray, columns: np.ndarray, largest: int, *, reduced: bool = False) -> np.ndarray:
     """normals·columns, where no entry of `columns` exceeds `largest`; rows made primitive if `reduced`."""
-    if _reach(normals, largest) >= SAFE:
+    reach = _reach(normals, largest)
+    if reach >= SAFE:
         raise OverflowError
-    return _products(np.ascontiguousarray(normals), columns, reduced)
+    narrow = reach < 2**15 and columns.shape[1] > _LONG
+    return _products(np.ascontiguousarray(normals, np.int16 if narrow else np.int64), columns, reduced)
 
 
 def rotate(
@@ -35,7 +39,9 @@ def rotate(
     """
     if _reach(ridges, largest) * magnitude(slacks) >= SAFE:
         raise OverflowError
-    normals, blocking, fits = _rotate(np.ascontiguousarray(ridges), facet, columns, slacks)
+    normals, blocking, fits = _rotate(
+        np.ascontiguousarray(ridges), facet, columns, slacks.astype(np.int64, copy=False)
+    )
     if not fits:
         raise OverflowError
     return normals, blocking
@@ -54,7 +60,7 @@ def _block_products(normal: np.ndarray, columns: np.ndarray, start: int, out: np
 
 @numba.njit(cache=True, nogil=True)
 def _products(normals: np.ndarray, columns: np.ndarray, reduced: bool) -> np.ndarray:
-    out = np.empty((len(normals), columns.shape[1]), np.int64)
+    out = np.empty((len(normals), columns.shape[1]), normals.dtype)
     for r in range(len(normals)):
         for start in range(0, columns.shape[1], _BLOCK):
             _block_products(normals[r], columns, start, out[r, start : start + _BLOCK])
