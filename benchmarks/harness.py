@@ -1,10 +1,9 @@
 """What every benchmark shares: a row of results, and ways to time a call or a program."""
 
+import json
 import os
-import signal
 import subprocess
 import sys
-import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -45,27 +44,30 @@ def best_time(call: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
+# A child's peak memory starts from its parent's, so a small launcher stands between.
+_LAUNCHER = """
+import json, resource, subprocess, sys, threading, time
+started = time.perf_counter()
+with subprocess.Popen(sys.argv[2:], stderr=subprocess.STDOUT) as child:
+    timer = threading.Timer(float(sys.argv[1]), child.kill)
+    timer.start()
+    status = child.wait()
+    timer.cancel()
+seconds = time.perf_counter() - started
+print(json.dumps([status, seconds, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss]), file=sys.stderr)
+"""
+
+
 def run_program(words: Sequence[object], limit: float = 3600, env: dict[str, str] | None = None) -> Usage:
     """Run a program for at most `limit` seconds. Raises RuntimeError if it fails."""
-    started = time.perf_counter()
-    with subprocess.Popen(
-        list(map(str, words)),
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        env={**os.environ, **(env or {})},
-    ) as child:
-        timer = threading.Timer(limit, os.kill, (child.pid, signal.SIGKILL))
-        timer.start()
-        try:
-            output = child.stdout.read()
-            _, status, usage = os.wait4(child.pid, 0)
-        finally:
-            timer.cancel()
-    seconds = time.perf_counter() - started
+    command = [sys.executable, "-S", "-c", _LAUNCHER, str(limit), *map(str, words)]
+    done = subprocess.run(command, capture_output=True, text=True, env={**os.environ, **(env or {})})
+    if done.returncode:
+        raise RuntimeError(f"{words[0]} did not start; is it installed? {done.stderr[-300:]}")
+    status, seconds, kilobytes = json.loads(done.stderr)
     if status and seconds < limit:
-        raise RuntimeError(f"{words[0]} failed: {output[-2000:]}")
-    return Usage(seconds, usage.ru_maxrss / 1024, output, stopped=bool(status))
+        raise RuntimeError(f"{words[0]} failed: {done.stdout[-2000:]}")
+    return Usage(seconds, kilobytes / 1024, done.stdout, stopped=bool(status))
 
 
 def run_polycr(*words: object, env: dict[str, str] | None = None) -> Usage:

@@ -105,9 +105,7 @@ def _matrix(entries: Sequence[Any], n: int) -> Matrix:
 
 def _ranks(rho: Sequence[Fraction | None], n: int) -> Matrix:
     """Signed ranks of ρ - ½, which compare as the probabilities do."""
-    rank = {
-        size: k for k, size in enumerate(sorted({0, *(abs(p - HALF) for p in set(rho) if p is not None)}))
-    }
+    rank = {size: k for k, size in enumerate(sorted({abs(p - HALF) for p in {HALF, *rho} if p is not None}))}
     signed = {p: None if p is None else rank[abs(p - HALF)] * (1 if p > HALF else -1) for p in set(rho)}
     return _matrix([signed[p] for p in rho], n)
 

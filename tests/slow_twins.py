@@ -52,7 +52,7 @@ def half_points(n, model):
 
 
 def embedded(rho, n, blur=0):
-    """More items below the given ones, in a fixed order, and everything moved `blur` of the way to about ½."""
+    """More items below the given ones, in a fixed order, and all moved `blur` of the way to about ½."""
     given = dict(zip(pairs(rho.n), rho))
     near_half = (Fraction(40 + (7 * i + 13 * j) % 21, 100) for i, j in pairs(n))
     return ChoiceVector([(1 - blur) * given.get(pair, 1) + blur * p for pair, p in zip(pairs(n), near_half)])

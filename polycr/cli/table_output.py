@@ -32,4 +32,6 @@ def write(args: argparse.Namespace, compute: Callable[[], Any]) -> int:
             print(json.dumps(table.to_json()), file=stream)
         else:
             write_table(table, args.format or "text", stream)
+    if args.format == "csv" and getattr(table, "status", None) == "partial":  # CSV has no comments.
+        print("polycr: this table is partial; there may be more facets.", file=sys.stderr)
     return 0

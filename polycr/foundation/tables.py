@@ -76,16 +76,12 @@ class Table:
         return "\n\n".join(part for part in parts if part)
 
     def to_latex(self) -> str:
-        """A booktabs `tabular`, with the title and notes as comments."""
+        """A booktabs table that fits the page, with the title and notes as comments."""
+        from polycr.foundation.paged_latex import write_latex
 
-        def render(cell: object) -> str:
-            return f"${cell.latex}$" if isinstance(cell, Formula) else markup.latex(cell_text(cell))
-
-        head, *body = (" & ".join(line) + r" \\" for line in self._lines(render))
-        layout = "".join("r" if numeric else "l" for numeric in self._numeric())
-        comments = [f"% {markup.plain(text)}" for text in (self.title, *self.notes) if text]
-        rules = [rf"\begin{{tabular}}{{{layout}}}", r"\toprule", head, r"\midrule"]
-        return "\n".join([*comments, *rules, *body, r"\bottomrule", r"\end{tabular}"])
+        stream = io.StringIO()
+        write_latex(self, stream)
+        return stream.getvalue()
 
     def to_csv(self) -> str:
         """The columns and rows alone, with floats in full."""

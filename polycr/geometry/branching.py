@@ -4,7 +4,7 @@ HiGHS solves each relaxation in floats. Its multipliers are rounded to integers,
 only if the bound that those give, computed exactly, leaves no room for a better integer value.
 """
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import highspy
@@ -16,12 +16,14 @@ from polycr.geometry.linear import dot
 
 _MAX_LEAVES = 50_000
 
+Label = tuple[str | int, ...]
+
 
 @dataclass(frozen=True)
 class Cut:
     """The valid inequality Σ signs·x[variables] ≤ 1, with a label from which a checker can rebuild it."""
 
-    label: Hashable
+    label: Label
     variables: tuple[int, ...]
     signs: tuple[int, ...]
 
@@ -31,7 +33,7 @@ class Leaf:
     """Multipliers on cuts that bound `scale` times the objective on this node."""
 
     scale: int
-    multipliers: tuple[tuple[int, Hashable], ...]
+    multipliers: tuple[tuple[int, Label], ...]
 
 
 @dataclass(frozen=True)

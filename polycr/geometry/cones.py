@@ -89,7 +89,7 @@ class Cone:
         reach = self.width * self.largest
         short, whole = truncated(normal, max(0, 59 - reach.bit_length()))
         values = self.slacks(short.tolist())
-        lowest = values.argmin(keepdims=True)
+        lowest = np.array([values.argmin()])
         # Truncation moves a value by less than `reach`.
         suspects = lowest if whole or int(values[lowest[0]]) < -reach else np.flatnonzero(values < reach)
         generators = (self.columns[:, k].tolist() for k in suspects)

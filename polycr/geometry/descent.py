@@ -83,7 +83,7 @@ def _dot(left: np.ndarray, right: np.ndarray) -> int:
 def _facets_of(
     face: np.ndarray, incidence: np.ndarray, least: int, parts: np.ndarray, chosen: np.ndarray
 ) -> int:
-    """A face's facets are its maximal proper intersections with the polytope's; each has `least` vertices or more."""
+    """A face's facets: its maximal proper intersections with the polytope's, of `least` vertices or more."""
     size, found = 0, 0
     for w in range(len(face)):
         size += popcount(face[w])

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
+from polycr.foundation.deadline import Deadline
 from polycr.geometry.linear import Vector, dot, nullspace
+from polycr.geometry.oracles import Oracle
 from polycr.geometry.rationals import Rational, primitive
 
 
@@ -39,3 +41,27 @@ def tighten(
         normal = turned
         spanning.append(blocking)
     return primitive(normal)
+
+
+def separating_normal(
+    target: Sequence[Rational],
+    direction: Sequence[int],
+    oracle: Oracle,
+    interior: Sequence[Rational] | None,
+    deadline: Deadline | None = None,
+) -> Vector:
+    """A row with row[0] + row[1:]·x ≥ 0 on a polytope and not at the target, which `direction` separates.
+
+    Given a point `interior` to the polytope, the row is a facet, which tends to have small entries.
+    """
+    valid = primitive([dot(direction, oracle.best(direction)), *(-entry for entry in direction)])
+    if interior is None:
+        return valid
+
+    def violator(normal: Vector) -> Sequence[Rational] | None:
+        if deadline is not None:
+            deadline.check()
+        worst = (1, *oracle.best([-entry for entry in normal[1:]]))
+        return worst if dot(normal, worst) < 0 else None
+
+    return tighten(valid, violator, (1, *interior), (1, *target))

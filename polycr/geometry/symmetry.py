@@ -84,7 +84,7 @@ class Symmetry:
         return Symmetry(self.table[alive[side, :count]])
 
     def subgroup_within(self, most: int) -> "Symmetry":
-        """The group itself if it has at most `most` elements, or else the stabiliser of enough coordinates."""
+        """A subgroup of at most `most` elements: the stabiliser of as few leading coordinates as it takes."""
         return Symmetry(self.table[: next((size for size in self._blocks if size <= most), 1)])
 
     def images(self, vector: np.ndarray) -> np.ndarray:

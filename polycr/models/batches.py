@@ -2,6 +2,7 @@
 
 import functools
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,7 @@ def outside(numerators: np.ndarray, scale: int, model: Model) -> np.ndarray:
     n = item_count(numerators.shape[1])
     upper, lower, outer = np.array(triples(n)).T
     cycles = np.abs(numerators[:, upper] + numerators[:, lower] - numerators[:, outer])
-    result = np.asarray(cycles > scale * (2 if model == Model.CWU else 1), bool).any(axis=1)
+    result: Any = np.asarray(cycles > scale * (2 if model == Model.CWU else 1), bool).any(axis=1)
     left = np.flatnonzero(~result)
     if n > complete_limit(model):
         for done, row in enumerate(left):

@@ -13,7 +13,7 @@ from polycr.geometry.linear import Vector, dot
 from polycr.geometry.nearest import Nearest, nearest_point
 from polycr.geometry.oracles import Oracle
 from polycr.geometry.rationals import primitive
-from polycr.geometry.separation import tighten
+from polycr.geometry.separation import separating_normal
 from polycr.models.catalogue import Model
 from polycr.models.certificates import Mixture, Separation
 from polycr.models.hull_oracles import MAX_LISTED, AcyclicOracle, Shadow, listed_oracle, order_oracle
@@ -143,15 +143,9 @@ def _separate(found: _Projection, deadline: Deadline) -> tuple[Inequality, dict[
                 return inequality(top, coarse), {"items": list(found.rho.items), "tree": tree}
     if prove is not None:
         return None
-
-    def violator(normal: Vector) -> Any:
-        deadline.check()
-        point = (1, *shadow.best([-entry for entry in normal[1:]]))
-        return point if dot(normal, point) < 0 else None
-
-    normal = primitive((dot(direction, shadow.best(direction)), *(-entry for entry in direction)))
+    normal = separating_normal(target, direction, shadow, None)
     with contextlib.suppress(OutOfTime):
-        facet = tighten(normal, violator, (1,) + (0,) * len(target), (1, *target))
+        facet = separating_normal(target, direction, shadow, [0] * len(target), deadline)
         normal = min(facet, normal, key=lambda row: sum(map(abs, row[1:])))
     return inequality(normal[0], tuple(-entry for entry in normal[1:])), None
 

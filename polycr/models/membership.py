@@ -10,6 +10,7 @@ from polycr.foundation.errors import InputError
 from polycr.foundation.tables import Table, Tabular
 from polycr.geometry.rationals import to_json
 from polycr.models import hull_membership, transitivity
+from polycr.models.answers import Answer
 from polycr.models.catalogue import Model, checked_size, model_named
 from polycr.models.certificates import Certificate, Mixture, Order
 from polycr.models.data import ChoiceData, ChoiceGroup
@@ -19,7 +20,7 @@ DEFAULT_SECONDS = 120.0
 
 
 @dataclass(frozen=True, repr=False)
-class Verdict(Tabular):
+class Verdict(Answer):
     """Whether `rho` is in `model`, and the proof.
 
     `member` is None if the time limit ran out; there is then no certificate, and `note` says what is known.
@@ -41,9 +42,6 @@ class Verdict(Tabular):
     def answer(self) -> str:
         """`member`, `non-member` or `undecided`."""
         return {True: "member", False: "non-member", None: "undecided"}[self.member]
-
-    def __bool__(self) -> bool:
-        raise TypeError("A verdict may be undecided, so it has no truth value. Use verdict.member.")
 
     @property
     def _headline(self) -> str:

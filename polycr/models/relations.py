@@ -50,18 +50,22 @@ class RelationOracle:
 
     def guess(self, direction: np.ndarray, enough: float) -> Point:
         """Try the types found so far and linear orders, then semiorders, then a short branch and bound."""
+
+        def score(point: Point) -> float:
+            return float(direction @ np.array(point))
+
         best = self.orders.guess(direction, enough)
         if self.found:
-            best = max(best, self.found[int(np.argmax(np.array(self.found) @ direction))], key=direction.dot)
-        if direction @ best < enough:
+            best = max(best, self.found[int(np.argmax(np.array(self.found) @ direction))], key=score)
+        if score(best) < enough:
             starts = np.argsort(self.random.random((20, self.n)))
             semiorder = self._point(good_semiorder(antisymmetric(direction, self.n), starts, enough))
-            best = max(best, semiorder, key=direction.dot)
-        if direction @ best < enough and self.model == Model.CMU and direction.any():
+            best = max(best, semiorder, key=score)
+        if score(best) < enough and self.model == Model.CMU and direction.any():
             weights = np.rint(direction / np.abs(direction).max() * 2**PROOF_BITS).astype(int).tolist()
             with contextlib.suppress(OutOfTime):
                 self._maximise(weights, best, Deadline(0.5, self.deadline))
-            best = max(best, self._point(self.program.best), key=direction.dot)
+            best = max(best, self._point(self.program.best), key=score)
         return best
 
     def best(self, direction: Sequence[int]) -> Point:
@@ -109,7 +113,7 @@ class RelationOracle:
     def _cut(self, axiom: str, items: list[int]) -> Cut:
         named, signs = dict(zip("abcd", items)), Counter[int]()
         for sign, arcs in zip((1, -1), _TERMS[axiom]):
-            for a, b in arcs.split():
+            for a, b in map(tuple, arcs.split()):
                 signs[named[a] * self.n + named[b]] += sign * (named[a] != named[b])
         used = {variable: sign for variable, sign in signs.items() if sign}
         return Cut((axiom, *items), tuple(used), tuple(used.values()))

@@ -27,7 +27,7 @@ _COLUMN = {Model.SS: 0, Model.MU: 1, Model.WU: 2}
 
 @dataclass(frozen=True)
 class _Chunk:
-    """Some subsets, whether each is fully observed, and for each model which of those fail and by how much."""
+    """Some subsets, which of them are fully observed, and by model which of those fail and by how much."""
 
     subsets: np.ndarray
     observed: np.ndarray
@@ -85,7 +85,7 @@ def _checked_sizes(sizes: Iterable[int] | int, vectors: list[ChoiceVector]) -> l
         raise InputError("No subset size is given. Give sizes from 3 to 7.")
     if (total := sum(math.comb(rho.n, size) for rho in vectors for size in chosen)) > MAX_SUBSETS:
         raise LimitError(
-            f"That is {total:,} subsets, and the limit is {MAX_SUBSETS:,}. Choose smaller sizes or fewer items."
+            f"That is {total:,} subsets, and the limit is {MAX_SUBSETS:,}. Choose smaller sizes or sets."
         )
     return chosen
 

@@ -1,16 +1,11 @@
-"""Membership in a set other than the built-in models: the verdict, and a separating facet."""
+"""Membership in a set other than the built-in models: the verdict and its evidence."""
 
 import dataclasses
-from collections.abc import Sequence
 from typing import Any
 
 from polycr.foundation.errors import InputError
 from polycr.foundation.tables import Table
-from polycr.geometry.linear import Vector, dot
-from polycr.geometry.nearest import Nearest
-from polycr.geometry.oracles import Oracle
-from polycr.geometry.rationals import Rational, primitive, to_json
-from polycr.geometry.separation import tighten
+from polycr.geometry.rationals import to_json
 from polycr.models.answers import Answer
 from polycr.models.certificates import Certificate, Mixture, Order, Separation
 from polycr.models.inequalities import Inequality
@@ -63,21 +58,3 @@ def violated(inequality: Inequality, rho: ChoiceVector) -> Separation:
     """The certificate that ρ exceeds an inequality on its coordinates, under ρ's own item names."""
     named = dataclasses.replace(inequality, items=rho.items)
     return Separation(named, named.value(rho) - named.bound)
-
-
-def separating_normal(
-    target: Sequence[Rational], nearest: Nearest, oracle: Oracle, interior: Sequence[Rational] | None
-) -> Vector:
-    """A row with row[0] + row[1:]·x ≥ 0 on the hull and not at the target.
-
-    Given a point `interior` to the hull, the row is a facet, which tends to have small entries.
-    """
-    valid = primitive([dot(nearest.direction, nearest.point), *(-entry for entry in nearest.direction)])
-    if interior is None:
-        return valid
-
-    def violator(normal: Vector) -> Sequence[Rational] | None:
-        worst = (1, *oracle.best([-entry for entry in normal[1:]]))
-        return worst if dot(normal, worst) < 0 else None
-
-    return tighten(valid, violator, (1, *interior), (1, *target))

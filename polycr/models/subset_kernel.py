@@ -85,8 +85,8 @@ def _rows_cross(strength: np.ndarray, items: np.ndarray) -> bool:
             if i < j and strength[i, j] == 0:
                 above = below = False
                 for k in items:
-                    above |= strength[i, k] > strength[j, k]
-                    below |= strength[i, k] < strength[j, k]
+                    above = above or bool(strength[i, k] > strength[j, k])
+                    below = below or bool(strength[i, k] < strength[j, k])
                 if above and below:
                     return True
     return False

@@ -9,9 +9,9 @@ from typing import IO, TYPE_CHECKING, Any, TypeAlias
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError, excerpt
 from polycr.foundation.files import PathLike, atomic_writer
+from polycr.foundation.paged_latex import write_latex
 from polycr.geometry.listings import Listing, Row, negated
 from polycr.io.polyhedra import cdd, normaliz, porta, qtest, rscript, sheet
-from polycr.present.paged_latex import write_latex
 
 if TYPE_CHECKING:
     from polycr.models.facet_tables import FacetTable

@@ -11,7 +11,7 @@ def read(*rows, names="subject,item,answer", **options):
 
 
 def test_answers_add_up_by_subject_and_item_and_an_empty_one_is_noted():
-    data = read("1,tea,Yes", "1.0,tea,0", "1,tea,1.0", "2,NA,no", "2,tea,", header=1)
+    data = read("1,tea,Yes", "1.0,tea,0", "1,tea,1.0", "2,NA,no", "2,tea,")
     assert (data.subjects, data.items) == (("1", "2"), ("NA", "tea"))
     assert (data.item.tolist(), data.yes.tolist(), data.no.tolist()) == ([1, 0], [2, 0], [1, 1])
     assert "Left out row 6: no answer." in data.notes

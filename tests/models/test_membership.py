@@ -136,8 +136,8 @@ def test_cmu_is_smaller_than_the_triangle_polytope_at_eight_items():
 
 def test_css_is_refuted_on_eight_items_when_no_seven_suffice():
     # The centre of a facet that uses all eight items, pushed a little outwards.
-    centre = "68 49 41 45 47 13 65 28 4 45 29 12 21 2 22 4 12 40 45 30 38 44 4 2 25 11 59 68".split()
-    rho = pc.ChoiceVector(HALF + (Fraction(int(p), 70) - HALF) * Fraction(1001, 1000) for p in centre)
+    centre = "68 49 41 45 47 13 65 28 4 45 29 12 21 2 22 4 12 40 45 30 38 44 4 2 25 11 59 68"
+    rho = pc.ChoiceVector(HALF + (Fraction(int(p), 70) - HALF) * Fraction(1001, 1000) for p in centre.split())
     assert all(member(rho.restrict(rest), "css") for rest in itertools.combinations("abcdefgh", 7))
     assert not member(rho, "css")
 

@@ -8,6 +8,7 @@ from typing import Any
 from polycr.foundation.errors import InputError
 from polycr.geometry.nearest import nearest_point
 from polycr.geometry.rationals import exact
+from polycr.geometry.separation import separating_normal
 from polycr.models.catalogue import checked_size
 from polycr.models.certificates import Certificate, Order, Violation
 from polycr.models.custom import orders
@@ -17,7 +18,7 @@ from polycr.models.custom.points import PointClasses
 from polycr.models.custom.regions import region_vertices, region_volume
 from polycr.models.custom.tables import CustomFacets, CustomVertices, VectorMixture
 from polycr.models.inequalities import Inequality
-from polycr.models.spanned import SetVerdict, fully_observed, separating_normal, violated
+from polycr.models.spanned import SetVerdict, fully_observed, violated
 from polycr.models.vectors import HALF, ChoiceVector
 from polycr.models.vertices import VertexClass
 
@@ -109,5 +110,5 @@ class TripleModel:
         if nearest.inside:
             return VectorMixture(nearest.weights, tuple(map(points.rho, nearest.points)), rho.items)
         centre = [0] * len(target) if points.solid else None
-        constant, *slopes = separating_normal(target, nearest, points.oracle, centre)
+        constant, *slopes = separating_normal(target, nearest.direction, points.oracle, centre)
         return violated(Inequality.from_centred([Fraction(2 * constant, points.scale), *slopes]), rho)

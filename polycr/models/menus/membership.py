@@ -8,6 +8,7 @@ from typing import Any
 from polycr.foundation.tables import Table
 from polycr.geometry.nearest import nearest_point
 from polycr.geometry.rationals import to_json
+from polycr.geometry.separation import separating_normal
 from polycr.models.answers import Answer
 from polycr.models.catalogue import Model, checked_size
 from polycr.models.certificates import Order, Violation
@@ -16,7 +17,6 @@ from polycr.models.menus.hulls import menu_model, menu_oracle
 from polycr.models.menus.independence import find_order
 from polycr.models.menus.inequalities import MenuInequality
 from polycr.models.menus.vectors import MenuVector, coordinates
-from polycr.models.spanned import separating_normal
 
 MAX_HULL_ITEMS = 4
 
@@ -82,6 +82,6 @@ def check_menus(rho: Any, model: Model | str) -> MenuVerdict:
         types = tuple(MenuVector(point, rho.items) for point in nearest.points)
         return MenuVerdict(rho, model, MenuMixture(nearest.weights, types))
     uniform = [Fraction(1, len(menu)) for _, menu in coordinates(n)]
-    facet = MenuInequality.from_normal(separating_normal(rho.values, nearest, oracle, uniform), n)
+    facet = MenuInequality.from_normal(separating_normal(rho.values, nearest.direction, oracle, uniform), n)
     facet = dataclasses.replace(facet, items=rho.items)
     return MenuVerdict(rho, model, MenuSeparation(facet, validity_proof(facet) if model == Model.CSS else ()))

@@ -1,0 +1,36 @@
+"""Write the complete tables and the exact volumes, byte for byte, here or in a given folder."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import polycr as pc
+from polycr.foundation.files import write_text
+from polycr.models.facet_tables import complete_limit
+from polycr.models.volumes import exact_limit
+
+
+def write(path: Path, table: dict[str, Any], listed: str) -> None:
+    """JSON with one entry of the list `listed` on each line."""
+    head = json.dumps({key: value for key, value in table.items() if key != listed})[:-1]
+    entries = ",\n".join(map(json.dumps, table[listed]))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_text(path, f'{head}, "{listed}": [\n{entries}\n]}}\n')
+
+
+def regenerate(folder: Path) -> None:
+    for model in filter(lambda model: model.is_hull, pc.Model):
+        for n in range(3, complete_limit(model) + 1):
+            write(
+                folder / "facets" / f"{model}_{n}.json", pc.facets(model, n, cache=False).to_json(), "classes"
+            )
+            write(folder / "vertices" / f"{model}_{n}.json", pc.vertices(model, n).to_json(), "classes")
+    sizes = ((model, n) for model in pc.Model for n in range(3, min(7, exact_limit(model)) + 1))
+    volumes = [pc.volume(model, n, cache=False).to_json() for model, n in sizes]
+    write(folder / "volumes.json", {"version": 1, "volumes": volumes}, "volumes")
+
+
+if __name__ == "__main__":
+    with pc.show_progress():
+        regenerate(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent)
