@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow lint data bench
+.PHONY: demo test test-slow lint data docs bench
 
 demo: .venv/core
 	$(BIN)/polycr facets css 6
@@ -22,6 +22,9 @@ lint: .venv/dev
 
 data: .venv/core
 	$(BIN)/python data/regenerate.py
+
+docs: .venv/core
+	$(BIN)/python docs/reference.py
 
 bench: .venv/bench
 	$(BIN)/python benchmarks/run.py

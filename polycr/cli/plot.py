@@ -28,7 +28,10 @@ _SOLIDS = ("models", "difficulty", "hardest")
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the figures and their arguments."""
     figures = parser.add_subparsers(dest="figure", metavar="FIGURE", required=True)
-    of = {name: figures.add_parser(name, help=text, allow_abbrev=False) for name, text in _FIGURES.items()}
+    of = {
+        name: figures.add_parser(name, help=text, description=f"Draw {text}.", allow_abbrev=False)
+        for name, text in _FIGURES.items()
+    }
     of["models"].add_argument(
         "models", nargs="*", metavar="MODEL", help=f"{options.MODEL_HELP} (default: all but ru)"
     )

@@ -21,14 +21,14 @@ from polycr.geometry.neighbours import neighbours
 from polycr.geometry.rotation import products
 
 _FIRST_SECONDS = 0.02
-_MAX_LEVEL = 40
+_FIRST_RECURSIVE_LEVEL, _MAX_LEVEL = 2, 40
 _MAX_BYTES = 600e6
 _MAX_LEFT_OUT = 5000
 _ALONE = Workers(1)
 
 
 def _seconds(level: int) -> float:
-    """Attempts grow fourfold, so all the failed ones cost a third of the last."""
+    """Attempts grow fourfold, so the failed ones cost a third of the last at most."""
     return _FIRST_SECONDS * 4**level
 
 
@@ -47,11 +47,11 @@ class Search:
     """The known facet classes of a cone, and the work of completing them.
 
     `recipe` returns the cone. It is sent to remote workers in place of the cone, so it should cache.
-    A search at `depth` > 0 lists the ridges of a facet or the rays of a polar for another search.
+    An `inner` search lists the ridges of a facet or the rays of a polar for another search.
     """
 
-    def __init__(self, recipe: Callable[[], Cone], depth: int = 0) -> None:
-        self.recipe, self.cone, self.depth = recipe, recipe(), depth
+    def __init__(self, recipe: Callable[[], Cone], *, inner: bool = False) -> None:
+        self.recipe, self.cone, self.inner = recipe, recipe(), inner
         self.classes: dict[bytes, FacetOrbit] = {}
         self.facet_count = 0
         self.complete = False
@@ -89,7 +89,7 @@ class Search:
                 # The graph of facets stays connected when fewer than width - 1 are removed (Balinski).
                 if sum(orbit.size for orbit in pending) < self.cone.width - 1 and self._started:
                     self.complete = True
-                elif pending[0].level > self._proof_level:
+                elif pending[0].level > self._proof_level and not self.inner:
                     self._attempt_proof(deadline, pool, watch)
                 else:
                     batch = [
@@ -114,9 +114,11 @@ class Search:
             for k, orbit in enumerate(batch)
             if not deadline.passed
         )
-        work = functools.partial(_explore, self.recipe, self.depth)
-        brief = len(batch) == 1 or pool.count == 1 or (len(batch) < 4 and batch[0].level < 2)
-        for k, found, finished in (map if brief and not pool.remote else pool.map)(work, tasks):
+        inline = not pool.remote and (
+            len(batch) == 1 or pool.count == 1 or (len(batch) < 4 and batch[0].level < 2)
+        )
+        work = functools.partial(_explore, self.recipe, pool if inline else _ALONE)
+        for k, found, finished in (map if inline else pool.map)(work, tasks):
             self.add([normal for key, normal in found.items() if key not in self.classes])
             batch[k].processed = finished
             if not finished and not deadline.passed:
@@ -141,8 +143,6 @@ class Search:
 
         If the known facets bound more than the cone, some ray of U satisfies them all and is no generator.
         """
-        if self.depth > 0:
-            return False
         if self._polar is None or self._polar[0] != frozenset(pending):
             normals = np.vstack([self.cone.orbit(orbit.normal) for orbit in pending.values()])
             if lines := nullspace(normals.tolist(), self.cone.width):
@@ -153,7 +153,7 @@ class Search:
                     return False
                 return self._accounts_for(rays, deadline)
             polar = self.cone.polar(normals)
-            self._polar = frozenset(pending), Search(lambda: polar, self.depth + 1)
+            self._polar = frozenset(pending), Search(lambda: polar, inner=True)
         search = self._polar[1]
         search.run(Deadline(deadline.remaining * 0.75, deadline), pool, watch)
         rays = [orbit.normal for orbit in search.classes.values()]
@@ -182,7 +182,7 @@ class Search:
 
 
 def _explore(
-    recipe: Callable[[], Cone], depth: int, task: tuple[int, Vector, int, Deadline | float]
+    recipe: Callable[[], Cone], pool: Workers, task: tuple[int, Vector, int, Deadline | float]
 ) -> tuple[int, dict[bytes, Vector], bool]:
     """Try to process a class: the neighbouring classes found, and whether they are all."""
     tag, normal, level, limit = task
@@ -191,7 +191,7 @@ def _explore(
     try:
         deadline.check()
         slacks = cone.slacks(normal)
-        ridges, finished = _ridges(cone, normal, np.flatnonzero(slacks == 0), level, depth, deadline)
+        ridges, finished = _ridges(cone, normal, np.flatnonzero(slacks == 0), level, pool, deadline)
         for key, neighbour in neighbours(cone, normal, slacks, ridges, deadline):
             found[key] = neighbour
     except OutOfTime:
@@ -200,22 +200,28 @@ def _explore(
 
 
 def _ridges(
-    cone: Cone, normal: Vector, members: np.ndarray, level: int, depth: int, deadline: Deadline
+    cone: Cone, normal: Vector, members: np.ndarray, level: int, pool: Workers, deadline: Deadline
 ) -> tuple[np.ndarray, bool]:
     """Ridges of a facet, and whether they cover every orbit of its stabiliser.
 
     Double description goes first. If it stalls, the facet gets a search of its own, whose ridges
-    lead to neighbours even when it does not finish.
+    lead to neighbours even when it does not finish, and which the next attempt continues.
     """
     try:
         generators = cone.columns[:, members].T.astype(np.int64)
-        return extreme_rays(generators, Deadline(_seconds(level), deadline), _MAX_BYTES)[0], True
+        ridges, _ = extreme_rays(generators, Deadline(_seconds(level), deadline), _MAX_BYTES)
+        cone.suspended.pop(normal, None)
+        return ridges, True
     except OutOfTime:
         deadline.check()
-        if level < 2:
+        if level < _FIRST_RECURSIVE_LEVEL:
             raise
-    face, dropped = cone.face(normal, members)
-    search = Search(lambda: face, depth + 1)
-    search.run(Deadline(_seconds(level), deadline))
-    ridges = as_array([orbit.normal for orbit in search.classes.values()], face.width)
+    if (suspended := cone.suspended.pop(normal, None)) is None:
+        face, dropped = cone.face(normal, members)
+        suspended = Search(lambda: face, inner=True), dropped
+    search, dropped = suspended
+    search.run(Deadline(_seconds(level), deadline), pool)
+    if not search.complete:
+        cone.suspended[normal] = suspended
+    ridges = as_array([orbit.normal for orbit in search.classes.values()], search.cone.width)
     return np.insert(ridges, dropped, 0, axis=1), search.complete

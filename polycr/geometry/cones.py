@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import flint
 import numpy as np
@@ -35,6 +36,8 @@ class Cone:
     lift: np.ndarray
     verified: set[bytes] = field(default_factory=set)
     """The keys of classes known to be facets, which spares a scan of all generators."""
+    suspended: dict[Vector, Any] = field(default_factory=dict)
+    """The unfinished searches for some facets' ridges."""
 
     @classmethod
     def plain(cls, columns: np.ndarray, positive: Vector) -> "Cone":
@@ -74,9 +77,14 @@ class Cone:
         return products(normals, self.lift, magnitude(self.lift), reduced=True)
 
     def classify(self, normals: np.ndarray) -> tuple[list[bytes], np.ndarray]:
-        """For each normal, a key that its whole orbit shares and no other does, and the orbit's size."""
-        forms, sizes = self.symmetry.canonical(self.features(normals))
-        return row_keys(forms), sizes
+        """For each facet or guess at one, a key that its whole orbit shares and no other does, and the orbit's size."""
+        features = self.features(normals)
+        if self.lift is not self.columns:
+            forms, sizes = self.symmetry.canonical(features)
+            return row_keys(forms), sizes
+        # Such a normal is fixed, up to sign, by the generators on which it vanishes: a shorter key.
+        forms, sizes = self.symmetry.canonical(features == 0)
+        return row_keys(np.packbits(forms != 0, axis=1)), sizes
 
     def orbit(self, normal: Sequence[int]) -> np.ndarray:
         """All primitive images of a normal."""

@@ -41,7 +41,7 @@ def fractional_vertices(n: int, deadline: Deadline) -> list[Vector]:
     """
     cone = hull_cone(Model.RU, n)
     triangle = cone.polar(cone.orbit(bound_normal(n)))
-    walk, enough = Search(lambda: triangle, depth=1), Deadline(parent=deadline)
+    walk, enough = Search(lambda: triangle, inner=True), Deadline(parent=deadline)
     last = np.array([0, *(j == n - 1 for _, j in pairs(n))])  # The new item loses to all the others.
     smaller = point_classes(Model.CMU, n - 1)[0].tolist()
     walk.add([(last + with_another_item((1, *point), n - 1)).tolist() for point in smaller])
