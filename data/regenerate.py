@@ -1,4 +1,7 @@
-"""Write the complete tables and the exact volumes, byte for byte, here or in a given folder."""
+"""Write the complete tables and the exact volumes, byte for byte.
+
+Given a folder, it writes there and leaves out `cwu` at n = 7, whose proof takes minutes.
+"""
 
 import json
 import sys
@@ -19,7 +22,9 @@ def write(path: Path, table: dict[str, Any], listed: str) -> None:
     write_text(path, f'{head}, "{listed}": [\n{entries}\n]}}\n')
 
 
-def regenerate(folder: Path) -> None:
+def regenerate(folder: Path, everything: bool) -> None:
+    if everything:
+        write(folder / "facets" / "cwu_7.json", pc.facets("cwu", 7, cache=False).to_json(), "classes")
     for model in filter(lambda model: model.is_hull, pc.Model):
         for n in range(3, complete_limit(model) + 1):
             write(
@@ -33,4 +38,4 @@ def regenerate(folder: Path) -> None:
 
 if __name__ == "__main__":
     with pc.show_progress():
-        regenerate(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent)
+        regenerate(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent, not sys.argv[1:])

@@ -26,13 +26,14 @@ def test_regeneration_is_byte_for_byte(tmp_path):
     subprocess.run([sys.executable, DATA / "regenerate.py", tmp_path], check=True)
     written = sorted(path.relative_to(tmp_path) for path in tmp_path.rglob("*.json"))
     stored = [DATA / "volumes.json", *DATA.glob("facets/*.json"), *DATA.glob("vertices/*.json")]
-    assert written == sorted(path.relative_to(DATA) for path in stored)
+    assert written == sorted(path.relative_to(DATA) for path in stored if path.name != "cwu_7.json")
     assert all((tmp_path / name).read_bytes() == (DATA / name).read_bytes() for name in written)
 
 
 def stored(name, sample=None):
     """The classes (c, top, orbit size) for c·y ≤ top, all or evenly spaced."""
-    table = json.loads(lzma.decompress((DATA / "facets" / f"{name}.json.xz").read_bytes()))
+    (path,) = DATA.glob(f"facets/{name}.json*")
+    table = json.loads(lzma.decompress(path.read_bytes()) if path.suffix == ".xz" else path.read_bytes())
     assert table["count"] == sum(entry["orbit_size"] for entry in table["classes"])
     chosen = table["classes"][:: max(1, len(table["classes"]) // sample) if sample else 1]
     return [
@@ -94,10 +95,14 @@ def test_the_facet_count_of_ru_8_is_a_multiple_of_three():
     assert {pc.Inequality(tuple(c.tolist()), 0).family for c in facets} == {"bound", "triangle"}
 
 
-@pytest.mark.parametrize("sample", SAMPLES)
-def test_cwu_7_holds_facets(sample):
+@pytest.mark.slow
+def test_cwu_7_regenerates():
+    assert pc.facets("cwu", 7).to_json() == json.loads((DATA / "facets" / "cwu_7.json").read_bytes())
+
+
+def test_cwu_7_holds_facets():
     orders = 2 * np.array(linear_orders(7)) - 1
-    for c, top, _ in stored("cwu_7", sample):
+    for c, top, _ in stored("cwu_7"):
         # The face is the average of a face of `ru` and a face of the cube, which is free where c is 0.
         best = orders[orders @ c == (orders @ c).max()]
         assert best[0] @ c + abs(c).sum() == 2 * top and spans_a_facet(best[:, c != 0])
@@ -137,7 +142,7 @@ def test_cmu_8_holds_valid_inequalities_that_recheck_accepts(sample):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("model", "n"), [("ru", 8), ("css", 8), ("cmu", 8), ("cwu", 7)])
-def test_a_short_run_at_the_largest_size_gives_a_partial_table(model, n):
-    table = pc.facets(model, n, time_limit=30, cache=False)
+@pytest.mark.parametrize("model", ["ru", "css", "cmu"])
+def test_a_short_run_at_eight_items_gives_a_partial_table(model):
+    table = pc.facets(model, 8, time_limit=30, cache=False)
     assert table.status == "partial" and 0 < table.unprocessed <= len(table.classes) > 5

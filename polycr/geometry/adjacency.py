@@ -77,9 +77,16 @@ class Search:
         return {key: orbit for key, orbit in self.classes.items() if not orbit.processed}
 
     def run(
-        self, deadline: Deadline, pool: Workers = _ALONE, watch: Callable[[], None] = lambda: None
+        self,
+        deadline: Deadline,
+        pool: Workers = _ALONE,
+        watch: Callable[[], None] = lambda: None,
+        last_level: int = _MAX_LEVEL,
     ) -> None:
-        """Work until the list is proven complete or the deadline passes, calling `watch` after each step."""
+        """Work until the list is proven complete or the deadline passes, calling `watch` after each step.
+
+        The work also ends once every unprocessed class is past `last_level`.
+        """
         if not self.classes:
             self.add([self.cone.some_facet()])
         deadline = Deadline(parent=deadline)
@@ -89,6 +96,8 @@ class Search:
                 # The graph of facets stays connected when fewer than width - 1 are removed (Balinski).
                 if sum(orbit.size for orbit in pending) < self.cone.width - 1 and self._started:
                     self.complete = True
+                elif pending[0].level > last_level:
+                    break
                 elif pending[0].level > self._proof_level and not self.inner:
                     self._attempt_proof(deadline, pool, watch)
                 else:

@@ -12,7 +12,7 @@ from polycr.geometry import cddlib
 from polycr.geometry.adjacency import Search
 from polycr.geometry.linear import Vector
 from polycr.geometry.symmetry import distinct_rows
-from polycr.models import hull_cones
+from polycr.models import acyclic_proof, hull_cones
 from polycr.models.catalogue import Model
 from polycr.models.checkpoints import Checkpoint
 from polycr.models.facet_tables import FacetClass, FacetTable, complete_limit
@@ -54,6 +54,8 @@ def by_symmetry(
                 from polycr.models import cutting
 
                 cutting.extend(search, n, deadline, pool, watch)
+            elif large and model == Model.CWU:
+                acyclic_proof.complete(search, n, deadline, pool, watch, resumable)
             else:
                 search.run(deadline, pool, watch)
         finally:

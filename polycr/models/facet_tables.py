@@ -19,7 +19,7 @@ _MAX_ARRAY_ROWS = 5_000_000
 
 
 def complete_limit(model: Model) -> int:
-    """The largest n at which a table completes. One more item gives a partial table."""
+    """The largest n at which a table completes in seconds. One more item takes minutes, or stays partial."""
     return 6 if model == Model.CWU else 7
 
 

@@ -30,10 +30,11 @@ def facets(
         jobs: The number of cores; all by default.
         cache: Whether to read and write finished tables and checkpoints.
         time_limit: Seconds after which to return a partial table. A later call resumes it.
-            Required at n = 8, and for `cwu` at n = 7.
+            Required at n = 8.
         scheduler: The address of a Dask scheduler over which to spread the classes.
 
-    Raises InputError for an individual model, which is not convex, and LimitError past those sizes.
+    Raises InputError for an individual model, which is not convex, and LimitError past n = 8, or
+    past n = 7 for `cwu`.
 
     >>> table = facets("css", 4)
     >>> table.count, table.status, [entry.family for entry in table.classes]
@@ -46,10 +47,14 @@ def facets(
     n = checked_size(n, most + 1, f"the facets of {model}")
     reference = checked_engine(engine) == "cddlib"
     job_count(jobs)
-    if n > most and (reference or time_limit is None):
+    if n > most and reference:
         raise LimitError(
-            f"n = {n} is past the limit of {most} for a complete table of {model}. For a partial one, "
-            "give the symmetric engine a time limit (--time-limit SECONDS)."
+            f"n = {n} is past the limit of {most} for cddlib on {model}. Use the symmetric engine."
+        )
+    if n == 8 and time_limit is None:
+        raise LimitError(
+            f"n = 8 is past the limit of 7 for a complete table of {model}. For a partial one, "
+            "give a time limit (--time-limit SECONDS)."
         )
     name = f"facets-{model}-{n}"
     cached = store.load(name) if cache and not reference else None

@@ -3,7 +3,7 @@ import functools
 import numpy as np
 import pytest
 from scipy.optimize import linprog
-from slow_twins import linear_orders
+from slow_twins import BEYOND_CMU, linear_orders
 
 from polycr import InputError, LimitError, facets, vertices
 from polycr.foundation.deadline import Deadline
@@ -11,9 +11,10 @@ from polycr.foundation.parallel import Workers
 from polycr.geometry.adjacency import Search
 from polycr.geometry.cones import Cone
 from polycr.geometry.conversion import dual_cone
-from polycr.models import facet_search
+from polycr.geometry.linear import dot
+from polycr.models import acyclic_proof, cutting, facet_search
 from polycr.models.catalogue import Model
-from polycr.models.hull_cones import hull_cone
+from polycr.models.hull_cones import hull_cone, normal_of
 from polycr.models.relabelling import relabelling
 from polycr.models.vertices import centred_vertices
 
@@ -93,6 +94,20 @@ def test_the_proof_finds_a_class_that_is_missing():
     search.add([(1, -1) + (0,) * 14])
     assert not search._prove(search.pending, Deadline(), Workers(1), lambda: None)
     assert search.facet_count == 910
+
+
+def test_the_walk_on_the_vertices_of_cwu_finds_every_missing_facet(monkeypatch):
+    monkeypatch.setattr(acyclic_proof, "_QUICK_LEVEL", -1)  # No class is processed.
+    search = Search(functools.partial(hull_cone, Model.CWU, 6))
+    search.add([normal_of(Model.CWU, (1, -1) + (0,) * 14)])
+    acyclic_proof.complete(search, 6, Deadline(), Workers(1), lambda: None, resumable=True)
+    assert search.complete and search.facet_count == facets("cwu", 6).count
+
+
+def test_cutting_finds_facets_of_cmu_that_are_no_triangles():
+    y = [2 * p - 1 for p in BEYOND_CMU]
+    normal = cutting._facet_against(((3, *(int(3 * entry) for entry in y)), 0, 100.0))
+    assert normal[0] + dot(normal[1:], y) < 0 and sum(map(bool, normal[1:])) > 3
 
 
 def test_families_are_named():
