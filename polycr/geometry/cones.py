@@ -77,7 +77,7 @@ class Cone:
         return products(normals, self.lift, magnitude(self.lift), reduced=True)
 
     def classify(self, normals: np.ndarray) -> tuple[list[bytes], np.ndarray]:
-        """For each facet or guess at one, a key that its whole orbit shares and no other does, and the orbit's size."""
+        """For each facet, or guess at one, a key that names its orbit, and the orbit's size."""
         features = self.features(normals)
         if self.lift is not self.columns:
             forms, sizes = self.symmetry.canonical(features)

@@ -56,7 +56,7 @@ def complete(
 def _stray_vertex(
     rows: list[Vector], n: int, deadline: Deadline, pool: Workers, resumable: bool
 ) -> tuple[Vector | None, bool]:
-    """A vertex of the rows' polytope that is no acyclic relation, if one is met, and whether all were seen."""
+    """A vertex of the rows' polytope that is no acyclic relation, or None, and whether all were seen."""
     group, width = relabelling(n).with_constant(), len(pairs(n)) + 1
     bound = (1, -1) + (0,) * (width - 2)  # It keeps the polytope bounded, even if the search lacks it.
     facets = np.unique(np.vstack([group.orbit(np.array(row)) for row in (bound, *rows)]), axis=0)
