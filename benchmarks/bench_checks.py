@@ -20,9 +20,9 @@ def snacks() -> Iterator[Row]:
     import prefgraph
 
     rho = pc.read_choices(SHARED_DATA / "choices" / "clithero_wins_17x17.csv").vector
-    target = 2 * np.array(rho.values, float) - 1
+    first, gap = (1,) * len(rho), [2 * p - 2 for p in rho]
     ours = best_time(lambda: pc.check(rho, "ru"), 5)
-    floats = best_time(lambda: float_corral(target, OrderOracle(17, Deadline()), Deadline()), 5)
+    floats = best_time(lambda: float_corral([first], [1], gap, OrderOracle(17, Deadline()), Deadline()), 5)
     assert recheck(pc.check(rho, "ru")).valid
     yield Row("17 snacks in `ru`, exact mixture", ours, "our float-only solve", floats)
     ten = list(itertools.combinations(range(10), 2))

@@ -78,13 +78,9 @@ class Cone:
 
     def classify(self, normals: np.ndarray) -> tuple[list[bytes], np.ndarray]:
         """For each facet, or guess at one, a key that names its orbit, and the orbit's size."""
-        features = self.features(normals)
-        if self.lift is not self.columns:
-            forms, sizes = self.symmetry.canonical(features)
-            return row_keys(forms), sizes
-        # Such a normal is fixed, up to sign, by the generators on which it vanishes: a shorter key.
-        forms, sizes = self.symmetry.canonical(features == 0)
-        return row_keys(np.packbits(forms != 0, axis=1)), sizes
+        forms, sizes = self.symmetry.canonical(self.features(normals))
+        # Such a normal is fixed by the generators on which it vanishes, which makes a shorter key.
+        return row_keys(np.packbits(forms == 0, axis=1) if self.lift is self.columns else forms), sizes
 
     def orbit(self, normal: Sequence[int]) -> np.ndarray:
         """All primitive images of a normal."""

@@ -2,11 +2,13 @@
 
 The method keeps a corral: affinely independent points whose hull holds the nearest point of their
 affine span. It adds a point that lies beyond the current one and drops those whose weight falls to
-zero. The distance falls at every step, so no corral recurs. A run in floats proposes the corral
-from which the exact run starts; the exact run alone decides.
+zero. The distance falls at every step, so no corral recurs. Runs in floats propose corrals,
+which exact arithmetic settles and alone decides on.
 """
 
 import contextlib
+import itertools
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -18,13 +20,15 @@ from polycr.foundation import progress
 from polycr.foundation.deadline import Deadline
 from polycr.foundation.parallel import single_threaded_blas
 from polycr.geometry.linear import Vector, dot, fractions
-from polycr.geometry.oracles import ListedPoints, Oracle, Point, truncated
+from polycr.geometry.oracles import ListedPoints, Oracle, Point
 from polycr.geometry.rationals import Rational, common_denominator, primitive
 
 __all__ = ["ListedPoints", "Nearest", "float_corral", "nearest_point"]
 
 _HEADWAY = 0.05
 """A new point is worth taking if it reaches this share of the way to the target."""
+
+_SHRINK, _NOISE = 1e-11, 1e-9
 
 
 @dataclass(frozen=True)
@@ -57,34 +61,25 @@ def nearest_point(
     (Fraction(1, 2), Fraction(1, 2))
     """
     deadline = deadline or Deadline()
-    try:
-        points, estimates, _ = float_corral(np.array(target, float), oracle, deadline, rough=rough)
-        total = sum(map(Fraction, estimates))
-        points, weights, point = _settle(target, points, [Fraction(w) / total for w in estimates])
-    except (ZeroDivisionError, OverflowError):  # Floats gave dependent points, or cannot hold these.
-        points, weights, point = _settle(target, [oracle.best([0] * len(target))], [Fraction(1)])
-    while any(direction := primitive(t - p for t, p in zip(target, point))):
+    start = oracle.best([0] * len(target))
+    points, weights, point = [start], [Fraction(1)], list(map(Fraction, start))
+    while any(gap := [t - p for t, p in zip(target, point)]):
         deadline.check()
-        progress.report("Confirming in exact arithmetic")
-        # Only a point beyond this level gives a reason to go on.
-        level = dot(direction, point)
-        if rough:
-            level = (level + dot(direction, target)) / 2
-        short = truncated(direction, 52)[0].astype(float)
-        beyond = oracle.guess(short, _enough(short, target))
-        if dot(direction, beyond) <= level:
-            beyond = oracle.best(direction)
-            if dot(direction, beyond) <= level:
-                break
+        with contextlib.suppress(ZeroDivisionError, OverflowError):  # Floats may fail; then step exactly.
+            proposed, shares, _ = float_corral(points, weights, gap, oracle, deadline, rough=rough)
+            if proposed != points:
+                total = sum(map(Fraction, shares))
+                corral = _settle(target, proposed, [Fraction(share) / total for share in shares])
+                left = [t - p for t, p in zip(target, corral[2])]
+                if dot(left, left) < dot(gap, gap):
+                    points, weights, point = corral
+                    continue
+        direction = primitive(gap)
+        beyond, level = oracle.best(direction), dot(direction, point)
+        if dot(direction, beyond) <= ((level + dot(direction, target)) / 2 if rough else level):
+            break
         points, weights, point = _settle(target, [*points, beyond], [*weights, Fraction(0)])
-    return Nearest(tuple(weights), tuple(points), tuple(point), direction)
-
-
-def _enough(direction: np.ndarray, target: Sequence[Rational]) -> float:
-    try:
-        return float(direction @ np.array(target, float))
-    except OverflowError:
-        return np.inf
+    return Nearest(tuple(weights), tuple(points), tuple(point), primitive(gap))
 
 
 def _settle(
@@ -104,65 +99,73 @@ def _affine_minimum(target: Sequence[Rational], points: list[Point]) -> tuple[li
     """The weights and the place of the point of the affine span that is nearest to the target."""
     if len(points) == 1:
         return [Fraction(1)], list(map(Fraction, points[0]))
-    base, width = points[0], len(target)
-    entries, scale = common_denominator(p - b for point in points[1:] for p, b in zip(point, base))
-    offsets, shrink = common_denominator((t - b) * scale for t, b in zip(target, base))
-    edges, offset = flint.fmpz_mat(len(points) - 1, width, entries), flint.fmpz_mat(width, 1, offsets)
-    if len(points) == width + 1:
+    count, width = len(points), len(target)
+    entries, scale = common_denominator(itertools.chain(*points))
+    rows = flint.fmpz_mat(count, width, entries)
+    edges = flint.fmpz_mat(
+        count - 1, width, list(map(operator.sub, entries[width:], entries[:width] * count))
+    )
+    offsets, shrink = common_denominator((t - b) * scale for t, b in zip(target, points[0]))
+    offset = flint.fmpz_mat(width, 1, offsets)
+    if count == width + 1:
         steps = edges.transpose().solve(offset) / shrink
     else:
         steps = (edges * edges.transpose()).solve(edges * offset) / shrink
-    others = fractions(steps)
-    moves = fractions(flint.fmpq_mat(edges.transpose()) * steps / scale)
-    return [Fraction(1) - sum(others), *others], [b + move for b, move in zip(base, moves)]
+    aim = flint.fmpq_mat(1, count, [1 - sum(steps.entries()), *steps.entries()])
+    return fractions(aim), fractions(aim * rows / scale)
 
 
 def float_corral(
-    target: np.ndarray, oracle: Oracle, deadline: Deadline, *, rough: bool = False
+    points: list[Point],
+    weights: Sequence[Rational],
+    gap: Sequence[Rational],
+    oracle: Oracle,
+    deadline: Deadline,
+    *,
+    rough: bool = False,
 ) -> tuple[list[Point], np.ndarray, np.ndarray]:
-    """Wolfe's method in floats: the corral, its weights, and target minus the nearest point."""
+    """Wolfe's method in floats, from a corral that misses the target by `gap`: a closer corral, likewise.
+
+    The gap is updated and never recomputed, so it keeps its relative precision however small it starts.
+    The run ends when the gap has shrunk as far as that precision reaches.
+    """
+    shares, left, rows = np.array(weights, float), np.array(gap, float), np.array(points, float)
     # These systems are too small for threads, which would only wait on each other.
-    with np.errstate(all="ignore"), single_threaded_blas() if len(target) > 40 else contextlib.nullcontext():
-        return _float_corral(target, oracle, deadline, rough)
+    threads = single_threaded_blas() if len(gap) > 40 else contextlib.nullcontext()
+    with np.errstate(all="ignore"), threads, contextlib.suppress(np.linalg.LinAlgError):
+        floor = _SHRINK * np.linalg.norm(left)
+        while floor < (distance := float(np.linalg.norm(left))) < np.inf and len(points) <= len(gap):
+            deadline.check()
+            progress.report(f"Mixing {len(points)} types, at distance {distance:.1e}")
+            direction = left / distance
+            level = float(direction @ rows[0])
+            beyond = oracle.guess(direction, level + max(_HEADWAY * distance, _NOISE))
+            row = np.array(beyond, float)
+            if not direction @ row - level > max(rough * _HEADWAY * distance, _NOISE):
+                break
+            wider = np.vstack([rows, row])
+            kept, moved, closer = _float_settle(wider, np.append(shares, 0), left)
+            if not np.linalg.norm(closer) < distance:
+                break
+            points = [points[k] if k < len(points) else beyond for k in kept]
+            rows, shares, left = wider[kept], moved, closer
+    return points, shares, left
 
 
-def _float_corral(
-    target: np.ndarray, oracle: Oracle, deadline: Deadline, rough: bool
-) -> tuple[list[Point], np.ndarray, np.ndarray]:
-    points = [oracle.guess(target, -np.inf)]
-    shifted, weights = np.array(points, float) - target, np.ones(1)
-    gap = -shifted[0]
-    while (squared := gap @ gap) > 1e-22 and len(points) <= len(target):
-        deadline.check()
-        progress.report(f"Mixing {len(points)} types, at distance {np.sqrt(squared):.1e}")
-        beyond = oracle.guess(gap, float(gap @ target - (1 - _HEADWAY) * squared))
-        row = np.array(beyond, float) - target
-        if gap @ row + squared <= max(1e-12 * np.sqrt(squared), rough * _HEADWAY * squared):
-            break
-        try:
-            kept, trial = _float_settle(np.vstack([shifted, row]), np.append(weights, 0))
-        except np.linalg.LinAlgError:
-            break
-        rows = np.vstack([shifted, row])[kept]
-        closer = -trial @ rows
-        if not closer @ closer < squared:
-            break
-        points.append(beyond)
-        points, shifted, weights, gap = [points[k] for k in kept], rows, trial, closer
-    return points, weights, gap
-
-
-def _float_settle(rows: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    kept = np.arange(len(rows))
+def _float_settle(
+    rows: np.ndarray, weights: np.ndarray, gap: np.ndarray
+) -> tuple[list[int], np.ndarray, np.ndarray]:
+    kept = list(range(len(rows)))
     while True:
-        corral = rows[kept]
-        aim = np.linalg.solve(corral @ corral.T + 1, np.ones(len(kept)))
-        aim /= aim.sum()
-        if not np.isfinite(aim).all():
+        edges = rows[kept[1:]] - rows[kept[0]]
+        steps = np.linalg.solve(edges @ edges.T, edges @ gap)
+        change = np.append(-steps.sum(), steps)
+        if not np.isfinite(change).all():
             raise np.linalg.LinAlgError
-        if aim.min() > 0:
-            return kept, aim
-        ratios = np.where(aim <= 0, weights / np.maximum(weights - aim, 1e-300), np.inf)
-        leaving = ratios.argmin()
-        weights = np.delete(np.maximum(weights + ratios[leaving] * (aim - weights), 0), leaving)
-        kept = np.delete(kept, leaving)
+        if (weights + change).min() > 0:
+            return kept, weights + change, gap - steps @ edges
+        ratios = np.where(weights + change <= 0, weights / np.maximum(-change, 1e-300), np.inf)
+        leaving = int(ratios.argmin())
+        gap = gap - ratios[leaving] * steps @ edges
+        weights = np.delete(np.maximum(weights + ratios[leaving] * change, 0), leaving)
+        del kept[leaving]

@@ -86,6 +86,8 @@ def to_json(value: Rational | None) -> int | str | None:
 def common_denominator(values: Iterable[Rational]) -> tuple[list[int], int]:
     """The numerators over the least common denominator, and that denominator."""
     values = list(values)
+    if set(map(type, values)) == {int}:
+        return values, 1  # type: ignore[return-value]
     scale = math.lcm(*(int(value.denominator) for value in values))
     return [int(value.numerator) * (scale // int(value.denominator)) for value in values], scale
 

@@ -19,8 +19,8 @@ def row_keys(rows: np.ndarray) -> list[bytes]:
 
 def distinct_rows(rows: np.ndarray) -> np.ndarray:
     """The positions of the first occurrence of each row, in increasing order."""
-    keys = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel()
-    return np.sort(np.unique(keys, return_index=True)[1])
+    first = dict(zip(row_keys(rows)[::-1], range(len(rows) - 1, -1, -1)))
+    return np.sort(np.fromiter(first.values(), np.int64))
 
 
 @dataclass(frozen=True, eq=False)

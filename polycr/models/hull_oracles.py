@@ -65,6 +65,8 @@ class OrderOracle:
 
         short, whole = truncated(direction, 52)
         weights = antisymmetric(short, self.n)
+        if not short.any():
+            return order_point(range(self.n))
         if whole:
             return order_point(orders.best_order(weights)[1])
         own, rows = orders.prefix_scores(weights), weights.sum(axis=1)
