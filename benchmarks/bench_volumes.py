@@ -19,7 +19,7 @@ def run() -> Iterator[Row]:
             ("Normaliz, with isomorphisms", "Descent ExploitIsosMult"),
         ):
             usage, output = peers.normaliz(
-                rows, f"grading unit_vector 16\nMultiplicity {goal}", "inequalities"
+                rows, f"grading unit_vector 16\nMultiplicity {goal}", "inequalities", 2.5 * peers.LIMIT
             )
             assert (
                 usage.stopped or f"multiplicity = {pc.volume(model, 6).volume * 1307674368000}\n" in output
