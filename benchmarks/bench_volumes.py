@@ -1,5 +1,9 @@
-"""Exact volumes at n = 6 beside Normaliz's descent, with and without its use of isomorphic faces."""
+"""Exact volumes at n = 6 beside Normaliz's descent with isomorphic faces.
 
+Normaliz gets the shorter description of each polytope, which is its fastest setting that we found.
+"""
+
+import math
 from collections.abc import Iterator
 
 import peers
@@ -7,21 +11,17 @@ from harness import Row, best_time
 
 import polycr as pc
 
+GOAL = "Multiplicity Descent ExploitIsosMult"
+
 
 def run() -> Iterator[Row]:
-    for model in ("ru", "cmu"):
+    orders = [tuple(map(int, point)) for point in pc.vertices("ru", 6)]
+    triangles = [(*(-c for c in facet.coefficients), facet.bound) for facet in pc.facets("cmu", 6)]
+    inputs = {"ru": (orders, GOAL), "cmu": (triangles, f"grading unit_vector 16\n{GOAL}", "inequalities")}
+    for model, given in inputs.items():
         ours = best_time(lambda model=model: pc.volume(model, 6, cache=False))
-        rows = [
-            (*(-c for c in facet.coefficients), facet.bound) for facet in pc.facets(model, 6, cache=False)
-        ]
-        for name, goal in (
-            ("Normaliz, descent", "Descent"),
-            ("Normaliz, with isomorphisms", "Descent ExploitIsosMult"),
-        ):
-            usage, output = peers.normaliz(
-                rows, f"grading unit_vector 16\nMultiplicity {goal}", "inequalities", 2.5 * peers.LIMIT
-            )
-            assert (
-                usage.stopped or f"multiplicity = {pc.volume(model, 6).volume * 1307674368000}\n" in output
-            )  # 15!
-            yield Row(f"`{model}` 6 volume, facets included", ours, name, usage.seconds, usage.stopped)
+        usage, output = peers.normaliz(*given)
+        assert (
+            usage.stopped or f"multiplicity = {pc.volume(model, 6).volume * math.factorial(15)}\n" in output
+        )
+        yield Row(f"`{model}` 6 volume, facets included", ours, "Normaliz", usage.seconds, usage.stopped)

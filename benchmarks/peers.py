@@ -18,13 +18,13 @@ def _lines(rows: Points) -> str:
     return "".join(" ".join(map(str, row)) + "\n" for row in rows)
 
 
-def normaliz(rows: Points, goals: str, kind: str = "polytope", limit: float = LIMIT) -> tuple[Usage, str]:
+def normaliz(rows: Points, goals: str, kind: str = "polytope") -> tuple[Usage, str]:
     """Run Normaliz on every core, and return its output file too."""
     width = len(rows[0]) + (kind == "polytope")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "case.in"
         path.write_text(f"amb_space {width}\n{kind} {len(rows)}\n{_lines(rows)}{goals}\n")
-        usage = run_program(["normaliz", f"-x={CORES}", path], limit)
+        usage = run_program(["normaliz", f"-x={CORES}", path], LIMIT)
         return usage, "" if usage.stopped else path.with_suffix(".out").read_text()
 
 

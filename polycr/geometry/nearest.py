@@ -68,10 +68,11 @@ def nearest_point(
         with contextlib.suppress(ZeroDivisionError, OverflowError):  # Floats may fail; then step exactly.
             proposed, shares, _ = float_corral(points, weights, gap, oracle, deadline, rough=rough)
             if proposed != points:
-                total = sum(map(Fraction, shares))
-                corral = _settle(target, proposed, [Fraction(share) / total for share in shares])
+                parts, _ = common_denominator(map(Fraction, shares))
+                total = sum(parts)
+                corral = _settle(target, proposed, [Fraction(part, total) for part in parts])
                 left = [t - p for t, p in zip(target, corral[2])]
-                if dot(left, left) < dot(gap, gap):
+                if _squared_length(left) < _squared_length(gap):
                     points, weights, point = corral
                     continue
         direction = primitive(gap)
@@ -80,6 +81,11 @@ def nearest_point(
             break
         points, weights, point = _settle(target, [*points, beyond], [*weights, Fraction(0)])
     return Nearest(tuple(weights), tuple(points), tuple(point), primitive(gap))
+
+
+def _squared_length(vector: Sequence[Rational]) -> Fraction:
+    numerators, scale = common_denominator(vector)
+    return Fraction(dot(numerators, numerators), scale**2)
 
 
 def _settle(
