@@ -22,6 +22,12 @@ from polycr.models.checkpoints import Checkpoint
 Checkpoint.save_if_due = lambda self: (self.save(), time.sleep(0.2 * self.search._started))
 sys.exit(main())
 """
+# Writes fail past 100 bytes. numba's own cache is not under test.
+NO_ROOM = """
+import resource, numba.core.caching
+numba.core.caching.Cache.save_overload = lambda *_: None
+resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+"""
 
 
 @pytest.fixture
@@ -65,8 +71,18 @@ def test_ctrl_c_stops_without_a_traceback(table):
 def test_a_full_disk_loses_no_saved_class(table, tmp_path):
     stopped_midway(signal.SIGKILL)
     before = (tmp_path / f"{CHECKPOINT}.json").read_bytes()
-    no_room = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))\n{SLOWLY}"
-    words = [sys.executable, "-B", "-c", no_room, "facets", "css", "7", "--json", "--time-limit", "2"]
+    words = [
+        sys.executable,
+        "-B",
+        "-c",
+        NO_ROOM + SLOWLY,
+        "facets",
+        "css",
+        "7",
+        "--json",
+        "--time-limit",
+        "2",
+    ]
     partial = json.loads(subprocess.run(words, capture_output=True, check=True).stdout)
     assert partial["status"] == "partial" and partial["unprocessed"] > 0
     assert "No checkpoint could be written" in partial["notes"][0]

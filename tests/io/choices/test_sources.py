@@ -71,7 +71,7 @@ def test_a_wrong_option_is_named(refusal, options, words):
         (b'{"winner": "a", "loser": "b"}\n\n{"winner": ', "Row 3 is not valid JSON"),
         (b'{"winner": "a", "loser": "b"}\n[1]', "Row 2"),
         ("winner,loser\nчай,вода".encode("cp1251"), "--encoding"),
-        (gzip.compress(b"winner,loser\na,b"), "gzip"),
+        (gzip.compress(b"winner,loser\na,b", mtime=0), "gzip"),
         (b"PK\x03\x04broken", "xlsx"),
         (b"<stata_dta>broken", "Stata"),
         (bytes(range(256)), "not text"),
