@@ -127,7 +127,7 @@ def test_css_8_holds_facets(sample):
         assert spans_a_facet(points)
 
 
-@pytest.mark.parametrize("sample", [3, pytest.param(60, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("sample", SAMPLES)
 def test_cmu_8_holds_valid_inequalities_that_recheck_accepts(sample):
     from polycr.foundation.deadline import Deadline
     from polycr.models.relations import RelationOracle
