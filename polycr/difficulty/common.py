@@ -18,7 +18,8 @@ from polycr.difficulty.rankings import Ranking, checked_ranking
 from polycr.foundation.errors import InputError
 from polycr.foundation.tables import Table, Tabular
 from polycr.geometry.cddlib import maximise
-from polycr.geometry.nearest import ListedPoints, nearest_point
+from polycr.geometry.nearest import nearest_point
+from polycr.geometry.oracles import ListedPoints
 from polycr.geometry.polytope import Polytope
 from polycr.geometry.rationals import to_json
 from polycr.models.catalogue import checked_size

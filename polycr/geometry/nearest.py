@@ -20,10 +20,8 @@ from polycr.foundation import progress
 from polycr.foundation.deadline import Deadline
 from polycr.foundation.parallel import single_threaded_blas
 from polycr.geometry.linear import Vector, dot, fractions
-from polycr.geometry.oracles import ListedPoints, Oracle, Point
+from polycr.geometry.oracles import Oracle, Point
 from polycr.geometry.rationals import Rational, common_denominator, primitive
-
-__all__ = ["ListedPoints", "Nearest", "float_corral", "nearest_point"]
 
 _HEADWAY = 0.05
 """A new point is worth taking if it reaches this share of the way to the target."""
@@ -57,6 +55,7 @@ def nearest_point(
 
     With `rough`, a target outside gets a point that is only near enough for `direction` to separate.
 
+    >>> from polycr.geometry.oracles import ListedPoints
     >>> nearest_point([1, 1], ListedPoints([(0, 0), (1, 0), (0, 1)])).point
     (Fraction(1, 2), Fraction(1, 2))
     """

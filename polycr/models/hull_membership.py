@@ -19,11 +19,9 @@ from polycr.models.certificates import Mixture, Separation
 from polycr.models.hull_oracles import MAX_LISTED, AcyclicOracle, Shadow, listed_oracle, order_oracle
 from polycr.models.inequalities import Inequality
 from polycr.models.short_cycles import violated_cycle
-from polycr.models.vectors import HALF, ChoiceVector
+from polycr.models.vectors import RHO_AT, ChoiceVector
 
 MAX_ITEMS = 20
-
-_RHO = {-1: Fraction(0), 0: HALF, 1: Fraction(1)}
 
 
 @dataclass(frozen=True)
@@ -157,5 +155,5 @@ def _separation(rho: ChoiceVector, local: Inequality, proof: dict[str, Any] | No
 
 def _mixture(found: _Projection) -> Mixture:
     shares = sorted(zip(found.nearest.weights, found.nearest.points), reverse=True)
-    types = (tuple(_RHO[int(y)] for y in found.shadow.whole[point]) for _, point in shares)
+    types = (tuple(RHO_AT[int(y)] for y in found.shadow.whole[point]) for _, point in shares)
     return Mixture(tuple(weight for weight, _ in shares), tuple(types), found.rho.items)

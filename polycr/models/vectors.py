@@ -14,6 +14,9 @@ from polycr.geometry.rationals import exact
 
 HALF = Fraction(1, 2)
 
+RHO_AT = {-1: Fraction(0), 0: HALF, 1: Fraction(1)}
+"""ρ for each entry y = 2ρ - 1 that a vertex can have."""
+
 MAX_ITEMS = 1000
 """The most items in one vector or one group of data."""
 

@@ -17,9 +17,7 @@ from polycr.geometry.symmetry import distinct_rows
 from polycr.models.catalogue import Model, checked_size, model_named
 from polycr.models.regions import region_points
 from polycr.models.relabelling import relabelling
-from polycr.models.vectors import HALF, default_items, pair_index, pairs
-
-_RHO = (HALF, Fraction(1), Fraction(0))  # Indexed by y.
+from polycr.models.vectors import RHO_AT, default_items, pair_index, pairs
 
 
 @dataclass(frozen=True)
@@ -53,7 +51,7 @@ class VertexTable(Tabular):
             yield relabelling(self.n).orbit(np.array([int(2 * p - 1) for p in entry.vector], np.int8))
 
     def __iter__(self) -> Iterator[tuple[Fraction, ...]]:
-        return (tuple(_RHO[y] for y in point) for orbit in self._orbits() for point in orbit.tolist())
+        return (tuple(RHO_AT[y] for y in point) for orbit in self._orbits() for point in orbit.tolist())
 
     def to_arrays(self) -> np.ndarray:
         """V, with one point a row. Floats hold 0, ½ and 1 exactly."""
@@ -89,7 +87,7 @@ def vertices(model: Model | str, n: int) -> VertexTable:
     n = checked_size(n, 6 if model.hull == Model.CWU else 7, f"the vertices of {model}")
     points, sizes = point_classes(model, n)
     classes = (
-        VertexClass(tuple(_RHO[y] for y in p), size) for p, size in zip(points.tolist(), sizes.tolist())
+        VertexClass(tuple(RHO_AT[y] for y in p), size) for p, size in zip(points.tolist(), sizes.tolist())
     )
     return VertexTable(model, n, tuple(classes))
 

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from polycr.geometry.cddlib import dual_cone
-from polycr.geometry.nearest import ListedPoints, nearest_point
+from polycr.geometry.nearest import nearest_point
+from polycr.geometry.oracles import ListedPoints
 from polycr.geometry.projection import Halfspaces
 
 vectors = st.tuples(*[st.integers(-2, 2)] * 3)

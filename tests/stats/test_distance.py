@@ -7,7 +7,8 @@ import pytest
 
 from polycr.foundation.errors import InputError, LimitError
 from polycr.geometry.cddlib import dual_cone
-from polycr.geometry.nearest import ListedPoints, nearest_point
+from polycr.geometry.nearest import nearest_point
+from polycr.geometry.oracles import ListedPoints
 from polycr.geometry.rationals import primitive
 from polycr.models.vectors import pair_index, pairs
 from polycr.models.vertices import centred_vertices

@@ -14,7 +14,8 @@ import numpy as np
 
 from polycr.foundation import progress
 from polycr.geometry.linear import Vector, rank
-from polycr.geometry.nearest import ListedPoints, nearest_point
+from polycr.geometry.nearest import nearest_point
+from polycr.geometry.oracles import ListedPoints
 from polycr.geometry.polytope import Polytope
 from polycr.geometry.rationals import Rational, common_denominator
 from polycr.models.vectors import HALF, pair_index, pairs
