@@ -9,9 +9,9 @@ from harness import SHARED_DATA, Row, best_time
 
 import polycr as pc
 from polycr.foundation.deadline import Deadline
-from polycr.geometry.nearest import float_corral
-from polycr.models.hull_oracles import OrderOracle
+from polycr.geometry.oracles.nearest import float_corral
 from polycr.recheck import recheck
+from polycr.tables.oracles import OrderOracle
 
 HALF = Fraction(1, 2)
 

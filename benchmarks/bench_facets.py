@@ -7,7 +7,9 @@ import peers
 from harness import Row, best_time, run_polycr
 
 import polycr as pc
-from polycr.models import hull_cones, relabelling, vertices
+from polycr.choices import relabelling
+from polycr.tables import vertices
+from polycr.tables.facets import hull_cones
 
 
 def afresh(model: str, n: int) -> None:

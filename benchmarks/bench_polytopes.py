@@ -7,7 +7,7 @@ import numpy as np
 import peers
 from harness import Row, best_time
 
-from polycr.geometry.conversion import dual_cone
+from polycr.geometry.conversion.engines import dual_cone
 
 
 def cut_polytope(n: int) -> tuple[list[tuple[int, ...]], list[list[int]]]:

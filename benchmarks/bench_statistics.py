@@ -7,9 +7,9 @@ import numpy as np
 from harness import SHARED_DATA, Row, best_time, run_polycr
 from scipy import sparse
 
-from polycr.models.facets import facets
-from polycr.models.vertices import centred_vertices
 from polycr.stats.distance import gauge
+from polycr.tables.facets.request import facets
+from polycr.tables.vertices import centred_vertices
 
 AGREEMENT = 1e-7
 GRID_RUNS, SAMPLE_RUNS = 5000, 250

@@ -10,8 +10,8 @@ from typing import Any
 
 import polycr as pc
 from polycr.foundation.files import write_text
-from polycr.models.facet_tables import complete_limit
-from polycr.models.volumes import exact_limit
+from polycr.tables.facets.results import complete_limit
+from polycr.tables.volumes import exact_limit
 
 
 def write(path: Path, table: dict[str, Any], listed: str) -> None:

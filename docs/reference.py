@@ -14,7 +14,7 @@ from polycr.foundation.files import write_text
 from polycr.foundation.markup import markdown
 
 TOPICS = {
-    "Models and choices": ("models",),
+    "Models and choices": ("choices", "models", "membership", "tables"),
     "Reading and writing": ("io",),
     "Statistics": ("stats",),
     "Comparison difficulty": ("difficulty",),

@@ -2,6 +2,10 @@
 
 from . import recheck as recheck
 from . import strategies as strategies
+from .choices.data import ChoiceData as ChoiceData
+from .choices.data import ChoiceGroup as ChoiceGroup
+from .choices.inequalities import Inequality as Inequality
+from .choices.vectors import ChoiceVector as ChoiceVector
 from .claims.registry import verify as verify
 from .counterexamples import find_counterexample as find_counterexample
 from .difficulty.balance import check_loop as check_loop
@@ -19,32 +23,25 @@ from .foundation.errors import InputError as InputError
 from .foundation.errors import LimitError as LimitError
 from .foundation.errors import PolycrError as PolycrError
 from .foundation.progress import show_progress as show_progress
-from .geometry.polytope import Polytope as Polytope
+from .geometry.polytope.polyhedra import Polytope as Polytope
 from .io.choices import read_choices as read_choices
 from .io.polyhedra.files import read_polytope as read_polytope
 from .io.polyhedra.files import write_polytope as write_polytope
 from .io.yes_no import read_yes_no as read_yes_no
+from .membership.custom.model import TripleModel as TripleModel
+from .membership.estimates import estimate_volume as estimate_volume
+from .membership.menus.facets import menu_facets as menu_facets
+from .membership.menus.membership import check_menus as check_menus
+from .membership.menus.recheck import recheck_menus as recheck_menus
+from .membership.menus.vectors import MenuVector as MenuVector
+from .membership.parametric import parameter_range as parameter_range
+from .membership.ranges import pair_range as pair_range
+from .membership.screening.counting import screen as screen
+from .membership.verdicts import Verdict as Verdict
+from .membership.verdicts import check as check
+from .membership.verdicts import check_groups as check_groups
 from .models.catalogue import Model as Model
-from .models.custom.model import TripleModel as TripleModel
-from .models.data import ChoiceData as ChoiceData
-from .models.data import ChoiceGroup as ChoiceGroup
-from .models.estimates import estimate_volume as estimate_volume
-from .models.facets import facets as facets
-from .models.inequalities import Inequality as Inequality
-from .models.membership import Verdict as Verdict
-from .models.membership import check as check
-from .models.membership import check_groups as check_groups
-from .models.menus.facets import menu_facets as menu_facets
-from .models.menus.membership import check_menus as check_menus
-from .models.menus.recheck import recheck_menus as recheck_menus
-from .models.menus.vectors import MenuVector as MenuVector
-from .models.parametric import parameter_range as parameter_range
-from .models.ranges import pair_range as pair_range
 from .models.regions import region_inequalities as region_inequalities
-from .models.screening import screen as screen
-from .models.vectors import ChoiceVector as ChoiceVector
-from .models.vertices import vertices as vertices
-from .models.volumes import volume as volume
 from .present.export import write_table as write_table
 from .present.plots.canvas import save_figure as save_figure
 from .present.plots.grid import plot_rank_grid as plot_rank_grid
@@ -61,5 +58,8 @@ from .stats.splitting import test_subsets as test_subsets
 from .stats.tastes import test_tastes as test_tastes
 from .stats.testing import test as test
 from .stats.testing import test_groups as test_groups
+from .tables.facets.request import facets as facets
+from .tables.vertices import vertices as vertices
+from .tables.volumes import volume as volume
 
 __version__: str

@@ -13,14 +13,14 @@ from typing import Any
 from hypothesis import assume
 from hypothesis import strategies as st
 
+from polycr.choices.vectors import HALF, ChoiceVector, pairs
 from polycr.counterexamples import find_counterexample
 from polycr.difficulty.dominance import MAX_PAIRS
 from polycr.difficulty.rankings import Ranking, ranks
 from polycr.foundation.errors import InputError, excerpt
-from polycr.geometry.linear import dot
+from polycr.geometry.numbers.linear import dot
+from polycr.membership.parametric import line_range
 from polycr.models.catalogue import Model, checked_size, model_named
-from polycr.models.parametric import line_range
-from polycr.models.vectors import HALF, ChoiceVector, pairs
 
 __all__ = [
     "Population",

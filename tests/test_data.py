@@ -14,8 +14,8 @@ import pytest
 from slow_twins import linear_orders, pairs
 
 import polycr as pc
-from polycr.geometry.conversion import dual_cone
-from polycr.geometry.linear import rank
+from polycr.geometry.conversion.engines import dual_cone
+from polycr.geometry.numbers.linear import rank
 from polycr.recheck import recheck
 
 DATA = Path(__file__).parents[1] / "data"
@@ -130,7 +130,7 @@ def test_css_8_holds_facets(sample):
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_cmu_8_holds_valid_inequalities_that_recheck_accepts(sample):
     from polycr.foundation.deadline import Deadline
-    from polycr.models.relations import RelationOracle
+    from polycr.tables.relations import RelationOracle
 
     for c, top, _ in stored("cmu_8", sample):
         _, tree = RelationOracle(pc.Model.CMU, 8, Deadline()).prove(c.tolist())

@@ -10,7 +10,10 @@ PACKAGE = Path(polycr.__file__).parent
 LAYERS = [
     "foundation",
     "geometry",
+    "choices",
     "models",
+    "tables",
+    "membership",
     "difficulty",
     "stats",
     "counterexamples",

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from polycr import strategies
 from polycr.difficulty.balance import check_loop
 from polycr.foundation.errors import InputError, LimitError
+from polycr.membership.verdicts import check
 from polycr.models.catalogue import HULLS, Model
-from polycr.models.facets import facets
-from polycr.models.membership import check
 from polycr.strategies import find_counterexample
+from polycr.tables.facets.request import facets
 
 few = settings(max_examples=15)
 

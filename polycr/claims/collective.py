@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from polycr.choices.inequalities import Inequality
+from polycr.choices.vectors import HALF, pairs
 from polycr.claims.claim import Evidence, claim, shown
 from polycr.claims.disjunction import Disjunction
 from polycr.claims.evidence import fresh_facets, rechecked, sampled
-from polycr.geometry.rationals import Rational
+from polycr.geometry.numbers.rationals import Rational
+from polycr.membership.verdicts import check
 from polycr.models.catalogue import Model
-from polycr.models.inequalities import Inequality
-from polycr.models.membership import check
-from polycr.models.vectors import HALF, pairs
-from polycr.models.vertices import centred_vertices, vertices
+from polycr.tables.vertices import centred_vertices, vertices
 
 _HULLS = {"ss": "css", "mu": "cmu", "wu": "cwu"}
 _SUMS: dict[str, tuple[Rational, Rational]] = {"css": (1, 2), "cmu": (1, 2), "cwu": (HALF, 2 + HALF)}

@@ -11,11 +11,11 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
+from polycr.choices.vectors import HALF, default_items
 from polycr.foundation.errors import PolycrError
 from polycr.foundation.parallel import workers
-from polycr.geometry.rationals import Rational
+from polycr.geometry.numbers.rationals import Rational
 from polycr.models.regions import region_inequalities
-from polycr.models.vectors import HALF, default_items
 
 Row = tuple[Mapping[int, Rational], Rational]
 """The coefficients by variable, and the right side."""

@@ -6,12 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 from polycr.claims.claim import shown
-from polycr.geometry.linear import dot
-from polycr.geometry.rationals import exact
-from polycr.models.facet_tables import FacetTable
-from polycr.models.facets import facets
-from polycr.models.membership import Verdict, check
+from polycr.geometry.numbers.linear import dot
+from polycr.geometry.numbers.rationals import exact
+from polycr.membership.verdicts import Verdict, check
 from polycr.recheck import recheck
+from polycr.tables.facets.request import facets
+from polycr.tables.facets.results import FacetTable
 
 
 @functools.cache

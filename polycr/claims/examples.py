@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+from polycr.choices.vectors import ChoiceVector, pairs
 from polycr.claims.claim import Evidence, claim, shown
 from polycr.claims.evidence import membership, mixed
-from polycr.geometry.rationals import exact
-from polycr.models.membership import check
-from polycr.models.parametric import parameter_range
-from polycr.models.vectors import ChoiceVector, pairs
+from polycr.geometry.numbers.rationals import exact
+from polycr.membership.parametric import parameter_range
+from polycr.membership.verdicts import check
 
 _SCOPE = "exact, for the numbers given"
 _CONDORCET = ("abc", "bca", "cab")

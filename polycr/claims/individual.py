@@ -5,14 +5,14 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 
+from polycr.choices.vectors import HALF, default_items
 from polycr.claims.claim import Evidence, claim, shown
-from polycr.geometry import cddlib
-from polycr.geometry.rationals import Rational
+from polycr.geometry.conversion import cddlib
+from polycr.geometry.numbers.rationals import Rational
 from polycr.models.catalogue import INDIVIDUAL
 from polycr.models.regions import admissible_rankings, region_inequalities, triples
-from polycr.models.vectors import HALF, default_items
-from polycr.models.vertices import vertices
-from polycr.models.volumes import volume
+from polycr.tables.vertices import vertices
+from polycr.tables.volumes import volume
 
 Point = tuple[Rational, ...]
 

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
+from polycr.choices.vectors import HALF
 from polycr.claims.claim import Evidence, claim, shown
 from polycr.claims.evidence import sampled
 from polycr.difficulty.balance import Balance, check_loop
 from polycr.difficulty.dominance import ranking_dominates
 from polycr.difficulty.loops import Loop
 from polycr.difficulty.rankings import Ranking, all_rankings, ranks
-from polycr.models.vectors import HALF
 
 Criterion = Callable[[set[int], set[int], Ranking, Ranking], bool]
 """Whether the first set of pairs outweighs the second, under σ and π."""

@@ -5,11 +5,11 @@ from fractions import Fraction
 
 from polycr.claims.claim import Evidence, claim, shown
 from polycr.claims.evidence import mixed
+from polycr.membership.menus.hulls import spanning_points
+from polycr.membership.menus.membership import check_menus
+from polycr.membership.menus.recheck import recheck_menus
+from polycr.membership.menus.vectors import MenuVector
 from polycr.models.catalogue import Model
-from polycr.models.menus.hulls import spanning_points
-from polycr.models.menus.membership import check_menus
-from polycr.models.menus.recheck import recheck_menus
-from polycr.models.menus.vectors import MenuVector
 
 _REVERSAL = (("0.2", "0.6", "0.9", "0.3", "0.6"), ("0.7", "0.6", "0.4", "0.8", "0.05"))
 

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from polycr.choices.vectors import HALF, ChoiceVector, pairs
 from polycr.claims.claim import Evidence, claim, shown
 from polycr.claims.evidence import fresh_facets, membership
-from polycr.geometry.symmetry import row_keys
+from polycr.geometry.symmetry.groups import row_keys
+from polycr.membership.parametric import parameter_range
+from polycr.membership.verdicts import check
 from polycr.models.catalogue import HULLS, Model
-from polycr.models.membership import check
-from polycr.models.parametric import parameter_range
 from polycr.models.regions import region_points
-from polycr.models.vectors import HALF, ChoiceVector, pairs
-from polycr.models.vertices import vertices
+from polycr.tables.vertices import vertices
 
 _SIZES = range(3, 8)
 _SCOPE = (

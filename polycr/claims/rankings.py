@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
+from polycr.choices.inequalities import Inequality
+from polycr.choices.vectors import HALF, pairs
 from polycr.claims.claim import Evidence, claim, shown
 from polycr.difficulty.common import common_ranking_hull, difficulty_regions
 from polycr.difficulty.cycles import check_cycles
 from polycr.difficulty.hardest import hardest_pair, hardest_pair_hulls
 from polycr.difficulty.rankings import all_rankings
-from polycr.geometry.linear import dot
-from polycr.geometry.polytope import Polytope
-from polycr.geometry.rationals import Rational
-from polycr.models.inequalities import Inequality
-from polycr.models.vectors import HALF, pairs
+from polycr.geometry.numbers.linear import dot
+from polycr.geometry.numbers.rationals import Rational
+from polycr.geometry.polytope.polyhedra import Polytope
 
 # For an order and its reverse: the pairs (stronger, weaker) of entries of ρ, and the share of the cube.
 _REGIONS = {"abc": ([(1, 0)], HALF), "acb": ([], Fraction(1)), "cab": ([(2, 0), (2, 1)], Fraction(1, 3))}

@@ -3,8 +3,8 @@
 import argparse
 
 from polycr.cli import options, subject
+from polycr.membership.verdicts import DEFAULT_SECONDS, check_groups
 from polycr.models.catalogue import INDIVIDUAL, Model
-from polycr.models.membership import DEFAULT_SECONDS, check_groups
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from polycr.cli.options import split
 from polycr.foundation.errors import InputError, excerpt
 
 if TYPE_CHECKING:
-    from polycr.models.data import ChoiceData
+    from polycr.choices.data import ChoiceData
 
 _SELECTION: dict[str, dict[str, Any]] = {
     "by": {"action": "append", "metavar": "COLUMN", "help": "one group for each value; several like a,b"},

@@ -23,10 +23,10 @@ def run(args: argparse.Namespace) -> int:
 
     def compute() -> Any:
         if args.menus:
-            from polycr.models.menus import menu_facets
+            from polycr.membership.menus import menu_facets
 
             return menu_facets(args.model, args.n)
-        from polycr.models.facets import facets
+        from polycr.tables.facets.request import facets
 
         return facets(
             args.model,

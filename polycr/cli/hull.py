@@ -29,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Print the summary, or write a description."""
-    from polycr.geometry.rationals import to_json
+    from polycr.geometry.numbers.rationals import to_json
     from polycr.io.polyhedra.files import read_polytope, write_polytope
 
     asked = args.json or args.volume or args.faces or args.contains is not None

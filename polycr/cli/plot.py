@@ -10,7 +10,7 @@ from polycr.foundation.errors import InputError, excerpt
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from polycr.models.data import ChoiceData
+    from polycr.choices.data import ChoiceData
 
 _FIGURES = {
     "models": "the individual sets and their hulls at three items",
@@ -84,7 +84,7 @@ def _read(args: argparse.Namespace) -> "ChoiceData":
 
 
 def _solids(args: argparse.Namespace) -> "Figure":
-    from polycr.models.vectors import ChoiceVector
+    from polycr.choices.vectors import ChoiceVector
     from polycr.present.plots import regions
 
     shown: dict[str, Any] = {}
@@ -115,7 +115,7 @@ def _flat(args: argparse.Namespace) -> "Figure":
     if args.figure == "power":
         return rates.plot_power(args.file)
     if args.figure == "violations":
-        from polycr.models.screening import screen
+        from polycr.membership.screening.counting import screen
 
         return rates.plot_violations(screen(_read(args), options.integers(args.sizes, "--sizes")))
     loop = options.split(args.loop), options.integers(args.ranking, "--ranking")

@@ -4,8 +4,8 @@ import argparse
 from typing import Any
 
 from polycr.cli import options, subject
-from polycr.models.membership import DEFAULT_SECONDS
-from polycr.models.ranges import pair_range
+from polycr.membership.ranges import pair_range
+from polycr.membership.verdicts import DEFAULT_SECONDS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

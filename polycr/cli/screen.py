@@ -3,7 +3,7 @@
 import argparse
 
 from polycr.cli import options, subject
-from polycr.models.screening import DEFAULT_MODELS, screen
+from polycr.membership.screening.counting import DEFAULT_MODELS, screen
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -3,10 +3,10 @@
 import argparse
 from typing import Any
 
+from polycr.choices.data import ChoiceData
+from polycr.choices.vectors import ChoiceVector
 from polycr.cli import choices, options
 from polycr.foundation.errors import InputError
-from polycr.models.data import ChoiceData
-from polycr.models.vectors import ChoiceVector
 
 _UNOBSERVED = ("?", "null", "none")
 

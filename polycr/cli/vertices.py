@@ -3,7 +3,7 @@
 import argparse
 
 from polycr.cli import options, table_output
-from polycr.models.vertices import vertices
+from polycr.tables.vertices import vertices
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

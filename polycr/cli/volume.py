@@ -5,7 +5,7 @@ from typing import Any
 
 from polycr.cli import options
 from polycr.foundation.errors import InputError
-from polycr.models.volumes import volume
+from polycr.tables.volumes import volume
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +22,7 @@ def run(args: argparse.Namespace) -> int:
     """Print the volume or its estimate."""
     found: Any
     if args.estimate:
-        from polycr.models.estimates import estimate_volume
+        from polycr.membership.estimates import estimate_volume
 
         found = estimate_volume(args.model, args.n, samples=args.samples, seed=args.seed)
     elif args.samples is not None:

@@ -19,7 +19,7 @@ from polycr.difficulty.dominance import Cell, leading_cells, one_sided
 from polycr.difficulty.loops import Loop, ranked_loop
 from polycr.difficulty.rankings import Ranking
 from polycr.foundation.tables import Table
-from polycr.geometry.rationals import Rational, primitive, to_json
+from polycr.geometry.numbers.rationals import Rational, primitive, to_json
 from polycr.models.answers import Answer
 
 

@@ -14,19 +14,19 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from polycr.choices.inequalities import Inequality
+from polycr.choices.vectors import HALF, default_items, item_count, pair_index, pairs
 from polycr.difficulty.rankings import Ranking, checked_ranking
 from polycr.foundation.errors import InputError
 from polycr.foundation.tables import Table, Tabular
-from polycr.geometry.cddlib import maximise
-from polycr.geometry.nearest import nearest_point
-from polycr.geometry.oracles import ListedPoints
-from polycr.geometry.polytope import Polytope
-from polycr.geometry.rationals import to_json
+from polycr.geometry.conversion.cddlib import maximise
+from polycr.geometry.numbers.rationals import to_json
+from polycr.geometry.oracles.nearest import nearest_point
+from polycr.geometry.oracles.points import ListedPoints
+from polycr.geometry.polytope.polyhedra import Polytope
+from polycr.membership.spanned import SetVerdict, fully_observed, violated
 from polycr.models.catalogue import checked_size
 from polycr.models.certificates import Mixture
-from polycr.models.inequalities import Inequality
-from polycr.models.spanned import SetVerdict, fully_observed, violated
-from polycr.models.vectors import HALF, default_items, item_count, pair_index, pairs
 
 MAX_ITEMS = 4
 

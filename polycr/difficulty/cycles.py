@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from polycr.choices.vectors import pair_index
 from polycr.difficulty.balance import LoopVerdict, check_loop
 from polycr.difficulty.dominance import one_sided
 from polycr.difficulty.loops import Loop
@@ -12,10 +13,9 @@ from polycr.difficulty.rankings import checked_ranking, ranks
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError
 from polycr.foundation.tables import Table
+from polycr.membership.verdicts import only_vector
 from polycr.models.answers import Answer
 from polycr.models.catalogue import checked_size
-from polycr.models.membership import only_vector
-from polycr.models.vectors import pair_index
 
 MAX_ITEMS = 9
 

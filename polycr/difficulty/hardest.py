@@ -4,12 +4,12 @@ import itertools
 from dataclasses import dataclass
 from typing import Any
 
+from polycr.choices.vectors import default_items
 from polycr.difficulty.common import Point, RankingHull, RankingVerdict, common_ranking_hull
 from polycr.difficulty.rankings import all_rankings
 from polycr.foundation.tables import Table, Tabular
-from polycr.geometry.polytope import Polytope
+from polycr.geometry.polytope.polyhedra import Polytope
 from polycr.models.certificates import Separation
-from polycr.models.vectors import default_items
 
 Pair = tuple[str, str]
 

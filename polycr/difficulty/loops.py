@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from polycr.choices.vectors import HALF, probability
 from polycr.difficulty.dominance import block_sums, check_pair_count
 from polycr.difficulty.rankings import Ranking, all_rankings, checked_ranking, listed, ranks
 from polycr.foundation.errors import InputError
 from polycr.foundation.tables import Table, Tabular
-from polycr.models.vectors import HALF, probability
 
 MAX_LISTED = {False: 9, True: 7}
 """The most pairs whose rankings are listed, without and with ties."""

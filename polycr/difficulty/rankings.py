@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from polycr.foundation.errors import InputError, excerpt
-from polycr.geometry.rationals import exact
+from polycr.geometry.numbers.rationals import exact
 
 Ranking = tuple[int, ...]
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, ClassVar
 
+from polycr.choices.inequalities import Inequality
+from polycr.choices.vectors import pairs
 from polycr.foundation.tables import Table, Tabular
-from polycr.geometry.rationals import Rational, to_json
-from polycr.models.inequalities import Inequality
-from polycr.models.vectors import pairs
+from polycr.geometry.numbers.rationals import Rational, to_json
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from polycr.choices.inequalities import Inequality
+from polycr.choices.vectors import HALF, ChoiceVector, pair_index, pairs
 from polycr.foundation.errors import InputError
 from polycr.models.catalogue import Model, checked_size, model_named
-from polycr.models.inequalities import Inequality
-from polycr.models.vectors import HALF, ChoiceVector, pair_index, pairs
 
 
 def triples(n: int) -> list[tuple[int, int, int]]:

@@ -10,13 +10,13 @@ from polycr.foundation import progress
 from polycr.foundation.errors import InputError, excerpt
 from polycr.foundation.files import PathLike, atomic_writer
 from polycr.foundation.paged_latex import write_latex
-from polycr.geometry.listings import Listing, Row, negated
+from polycr.geometry.polytope.listings import Listing, Row, negated
 from polycr.io.polyhedra import cdd, normaliz, porta, qtest, rscript, sheet
 
 if TYPE_CHECKING:
-    from polycr.models.facet_tables import FacetTable
-    from polycr.models.menus.facets import MenuFacetTable
-    from polycr.models.vertices import VertexTable
+    from polycr.membership.menus.facets import MenuFacetTable
+    from polycr.tables.facets.results import FacetTable
+    from polycr.tables.vertices import VertexTable
 
 AnyTable: TypeAlias = "FacetTable | MenuFacetTable | VertexTable"
 
@@ -41,7 +41,7 @@ def write_table(table: AnyTable, format: str, stream: IO[str] | PathLike) -> Non
     hull, so those are computed for it.
 
     >>> import sys
-    >>> from polycr.models.vertices import vertices
+    >>> from polycr.tables.vertices import vertices
     >>> write_table(vertices("ru", 3), "csv", sys.stdout)  # doctest: +ELLIPSIS
     "rho(a,b)","rho(a,c)","rho(b,c)"
     ...
@@ -56,7 +56,7 @@ def write_table(table: AnyTable, format: str, stream: IO[str] | PathLike) -> Non
     elif format in ("text", "markdown"):
         stream.write((table.to_markdown() if format == "markdown" else str(table)) + "\n")
     elif format == "qtest" and _has_points(table):
-        from polycr.models.facets import facets
+        from polycr.tables.facets.request import facets
 
         hull = facets(table.model.hull, table.n)
         progress.clear()

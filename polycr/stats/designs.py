@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from polycr.choices.vectors import item_count
 from polycr.foundation.errors import InputError
-from polycr.models.vectors import item_count
 from polycr.stats.distance import check_item_limit
 from polycr.stats.samples import Sample
 from polycr.stats.settings import one_of, real, several, whole

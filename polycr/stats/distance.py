@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
+from polycr.choices.vectors import pairs
 from polycr.foundation.errors import InputError, LimitError
-from polycr.geometry.projection import EUCLIDEAN, Halfspaces
+from polycr.geometry.oracles.projection import EUCLIDEAN, Halfspaces
 from polycr.models.catalogue import Model, model_named
-from polycr.models.vectors import pairs
 from polycr.stats.order_hull import OrderHull
 
 MAX_ITEMS = 20
@@ -130,7 +130,7 @@ def _bodies(
 @functools.cache
 def _vertices_with_ties(hull: Model, n: int) -> np.ndarray:
     """The extreme points that are no linear orders, one a column."""
-    from polycr.models.vertices import centred_vertices
+    from polycr.tables.vertices import centred_vertices
 
     points = centred_vertices(hull, n)
     return np.ascontiguousarray(points[(points == 0).any(axis=1)].T, np.int8)

@@ -4,8 +4,8 @@ import dataclasses
 
 import numpy as np
 
+from polycr.choices.data import ChoiceGroup
 from polycr.foundation.errors import InputError
-from polycr.models.data import ChoiceGroup
 from polycr.stats.samples import MIN_SUBJECTS, outcome_counts
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polycr.geometry.projection import (
+from polycr.geometry.oracles.projection import (
     EUCLIDEAN,
     MAX_STEPS,
     ZERO,
@@ -19,7 +19,7 @@ from polycr.geometry.projection import (
     step_kernel,
     transform,
 )
-from polycr.models.orders import best_order, improve_order
+from polycr.models.kernels.orders import best_order, improve_order
 
 _SEARCHES = 4
 """The best of this many local searches enters. Weak vertices make for many steps."""

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 import polycr
+from polycr.choices.data import ChoiceGroup
 from polycr.foundation import cache as store
 from polycr.foundation import progress
 from polycr.foundation.parallel import workers
-from polycr.models.data import ChoiceGroup
 from polycr.stats.samples import shares
 
 SAVE_SECONDS = 2.0

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from polycr.choices.data import ChoiceData, ChoiceGroup
 from polycr.foundation.errors import InputError, LimitError, excerpt
-from polycr.geometry.projection import kernel
-from polycr.models.data import ChoiceData, ChoiceGroup
+from polycr.geometry.oracles.projection import kernel
 
 MIN_SUBJECTS = 5
 MAX_RESPONSES = 10**9 - 1

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from polycr.foundation.errors import InputError, LimitError, excerpt
-from polycr.geometry.rationals import exact
+from polycr.geometry.numbers.rationals import exact
 
 METHODS = ("bootstrap", "gaussian", "subsampling")
 UNITS = ("auto", "subjects", "responses")

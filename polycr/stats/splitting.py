@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from polycr.choices.data import ChoiceData, ChoiceGroup
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError, LimitError
 from polycr.models.catalogue import Model
-from polycr.models.data import ChoiceData, ChoiceGroup
 from polycr.stats.distance import MOST_LISTED, gauge, tested_hull
 from polycr.stats.halves import halves
 from polycr.stats.null import Statistic, stream, stream_key
@@ -48,7 +48,7 @@ def test_subsets(
     statistic, and its p-value is then 50 over the number drawn. `draws` is the most that it takes;
     the default is enough for a rejection to survive Holm's adjustment.
     """
-    from polycr.models.screening import subset_violations
+    from polycr.membership.screening.counting import subset_violations
 
     hull, groups = tested_hull(model), groups_of(data)
     sizes = sorted({whole(size, "A subset size", 3, MOST_LISTED) for size in several(sizes, "sizes")})

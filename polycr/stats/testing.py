@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from polycr.choices.data import ChoiceData, ChoiceGroup
 from polycr.foundation import progress
 from polycr.foundation.cache import digest
 from polycr.foundation.errors import InputError
 from polycr.models.catalogue import Model
-from polycr.models.data import ChoiceData, ChoiceGroup
 from polycr.stats.distance import check_item_limit, gauge, tested_hull
 from polycr.stats.null import Draws, Statistic, stream
 from polycr.stats.results import TestResult, TestResults
@@ -120,7 +120,7 @@ def _statistic(group: ChoiceGroup, unit: str, hull: Model, omega: Any) -> Statis
     location = statistic.location
     if location.high > 0 and location.low < _NEAR * statistic.gauge.scale:
         # Floats cannot tell this from a member, whose T must be exactly 0.
-        from polycr.models.membership import check
+        from polycr.membership.verdicts import check
 
         if check(group.vector, hull).member:
             inside = dataclasses.replace(location, low=0.0, high=0.0, nearest=sample.estimate)

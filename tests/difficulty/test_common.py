@@ -4,11 +4,11 @@ from fractions import Fraction as F
 import numpy as np
 import pytest
 
+from polycr.choices.vectors import ChoiceVector
 from polycr.difficulty.common import common_ranking_hull, difficulty_regions
 from polycr.difficulty.cycles import check_cycles
 from polycr.difficulty.hardest import hardest_pair, identified_regions
 from polycr.foundation.errors import InputError, LimitError
-from polycr.models.vectors import ChoiceVector
 
 
 def limits_of_choosers(ranking, steps):

@@ -7,11 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from polycr.foundation.deadline import Deadline, OutOfTime
-from polycr.geometry import adjacency, cddlib, neighbours
-from polycr.geometry.conversion import dual_cone
-from polycr.geometry.double_description import extreme_rays
-from polycr.geometry.linear import dot, rank
-from polycr.geometry.rationals import primitive
+from polycr.geometry.conversion import cddlib
+from polycr.geometry.conversion.double_description import extreme_rays
+from polycr.geometry.conversion.engines import dual_cone
+from polycr.geometry.numbers.linear import dot, rank
+from polycr.geometry.numbers.rationals import primitive
+from polycr.geometry.symmetry import adjacency, neighbours
 
 
 def shape(rows, generators):

@@ -3,9 +3,9 @@ from fractions import Fraction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from polycr.geometry.linear import dot
-from polycr.geometry.nearest import nearest_point
-from polycr.geometry.oracles import ListedPoints
+from polycr.geometry.numbers.linear import dot
+from polycr.geometry.oracles.nearest import nearest_point
+from polycr.geometry.oracles.points import ListedPoints
 
 entries = st.one_of(
     st.integers(-2, 2), st.fractions(-2, 2, max_denominator=10**30), st.integers(-(10**400), 10**400)

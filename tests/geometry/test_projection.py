@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from polycr.geometry.cddlib import dual_cone
-from polycr.geometry.nearest import nearest_point
-from polycr.geometry.oracles import ListedPoints
-from polycr.geometry.projection import Halfspaces
+from polycr.geometry.conversion.cddlib import dual_cone
+from polycr.geometry.oracles.nearest import nearest_point
+from polycr.geometry.oracles.points import ListedPoints
+from polycr.geometry.oracles.projection import Halfspaces
 
 vectors = st.tuples(*[st.integers(-2, 2)] * 3)
 

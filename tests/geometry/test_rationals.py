@@ -6,7 +6,7 @@ import pytest
 import sympy
 
 from polycr import InputError
-from polycr.geometry.rationals import exact, to_json
+from polycr.geometry.numbers.rationals import exact, to_json
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from polycr.geometry.symmetry import Symmetry
+from polycr.geometry.symmetry.groups import Symmetry
 
 SIGNED = Symmetry.generated([[1, 0, 2, 3], [1, 2, 3, 0], [4, 1, 2, 3]], width=4)
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.spatial import ConvexHull
 
-from polycr.geometry.volume import polytope_volume
+from polycr.geometry.volume.measure import polytope_volume
 
 
 @pytest.mark.parametrize("seed", range(12))

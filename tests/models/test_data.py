@@ -3,8 +3,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from polycr.choices.data import ChoiceData, ChoiceGroup
 from polycr.foundation.errors import InputError
-from polycr.models.data import ChoiceData, ChoiceGroup
 
 
 def group(shares, pair, dtype=np.int64, menus=None):

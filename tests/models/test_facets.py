@@ -6,17 +6,18 @@ from scipy.optimize import linprog
 from slow_twins import BEYOND_CMU, linear_orders
 
 from polycr import InputError, LimitError, facets, vertices
+from polycr.choices.relabelling import relabelling
 from polycr.foundation.deadline import Deadline
 from polycr.foundation.parallel import Workers
-from polycr.geometry.adjacency import Search
-from polycr.geometry.cones import Cone
-from polycr.geometry.conversion import dual_cone
-from polycr.geometry.linear import dot
-from polycr.models import acyclic_proof, cutting, facet_search
+from polycr.geometry.conversion.engines import dual_cone
+from polycr.geometry.numbers.linear import dot
+from polycr.geometry.symmetry.adjacency import Search
+from polycr.geometry.symmetry.cones import Cone
 from polycr.models.catalogue import Model
-from polycr.models.hull_cones import hull_cone, normal_of
-from polycr.models.relabelling import relabelling
-from polycr.models.vertices import centred_vertices
+from polycr.tables.facets import acyclic_proof, cutting
+from polycr.tables.facets import search as facet_search
+from polycr.tables.facets.hull_cones import hull_cone, normal_of
+from polycr.tables.vertices import centred_vertices
 
 COUNTS = {"ru": [8, 20, 40, 910, 87472], "css": [8, 20, 40, 910], "cmu": [8, 20, 40, 70], "cwu": [8, 26, 94]}
 
@@ -128,7 +129,7 @@ def test_arrays_hold_the_facets_of_the_linear_orders():
 
 
 def test_overflow_falls_back_on_cddlib(monkeypatch):
-    monkeypatch.setattr("polycr.geometry.rotation.SAFE", 1)
+    monkeypatch.setattr("polycr.geometry.symmetry.rotation.SAFE", 1)
     assert facets("cwu", 4, cache=False).count == 26
 
 

@@ -18,7 +18,7 @@ CHECKPOINT = "checkpoint-css-7"
 SLOWLY = """
 import sys, time
 from polycr.cli.main import main
-from polycr.models.checkpoints import Checkpoint
+from polycr.tables.facets.checkpoints import Checkpoint
 Checkpoint.save_if_due = lambda self: (self.save(), time.sleep(0.2 * self.search._started))
 sys.exit(main())
 """
@@ -55,7 +55,7 @@ def stopped_midway(sign):
 
 
 def test_a_killed_run_resumes_and_repeats_no_saved_class(table, monkeypatch):
-    from polycr.geometry import adjacency
+    from polycr.geometry.symmetry import adjacency
 
     assert stopped_midway(signal.SIGKILL)[0] == -signal.SIGKILL
     saved, explored, explore = processed(), [], adjacency._explore

@@ -20,7 +20,7 @@ from slow_twins import (
 )
 
 import polycr as pc
-from polycr.geometry.cddlib import maximise
+from polycr.geometry.conversion.cddlib import maximise
 from polycr.recheck import recheck
 
 INDIVIDUAL, HULLS = ["ss", "mu", "wu"], ["ru", "css", "cmu", "cwu"]

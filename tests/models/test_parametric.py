@@ -5,11 +5,11 @@ import sympy
 from hypothesis import assume, given, settings
 
 from polycr import strategies
+from polycr.choices.vectors import pairs
 from polycr.foundation.errors import InputError
+from polycr.membership.parametric import line_range, parameter_range
+from polycr.membership.verdicts import check
 from polycr.models.catalogue import Model
-from polycr.models.membership import check
-from polycr.models.parametric import line_range, parameter_range
-from polycr.models.vectors import pairs
 
 t = sympy.Symbol("t")
 HALF = F(1, 2)

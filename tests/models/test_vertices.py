@@ -7,7 +7,7 @@ from slow_twins import grid_vectors, half_points, in_closure
 
 from polycr import LimitError, region_inequalities, vertices
 from polycr.models.catalogue import Model
-from polycr.models.vertices import extreme_classes, point_classes
+from polycr.tables.vertices import extreme_classes, point_classes
 
 COUNTS = {
     "ss": [19, 183, 2371, 38703, 763099],

@@ -10,14 +10,14 @@ import numpy as np
 import pytest
 from outside_programs import normaliz_output, normaliz_rows, polyhedra_rows, run, scaled
 
+from polycr.choices.inequalities import Inequality
 from polycr.foundation.errors import InputError
 from polycr.io.polyhedra.files import read_polytope
-from polycr.models.facet_tables import FacetClass
-from polycr.models.facets import facets
-from polycr.models.inequalities import Inequality
-from polycr.models.menus.facets import menu_facets
-from polycr.models.vertices import vertices
+from polycr.membership.menus.facets import menu_facets
 from polycr.present.export import FORMATS, write_table
+from polycr.tables.facets.request import facets
+from polycr.tables.facets.results import FacetClass
+from polycr.tables.vertices import vertices
 
 ORDERS = {
     (1, *(int(a < b) for a, b in itertools.combinations(ranks, 2)))

@@ -5,15 +5,15 @@ import networkx
 import numpy as np
 import pytest
 
+from polycr.choices.vectors import pair_index, pairs
 from polycr.foundation.errors import InputError, LimitError
-from polycr.geometry.cddlib import dual_cone
-from polycr.geometry.nearest import nearest_point
-from polycr.geometry.oracles import ListedPoints
-from polycr.geometry.rationals import primitive
-from polycr.models.vectors import pair_index, pairs
-from polycr.models.vertices import centred_vertices
+from polycr.geometry.conversion.cddlib import dual_cone
+from polycr.geometry.numbers.rationals import primitive
+from polycr.geometry.oracles.nearest import nearest_point
+from polycr.geometry.oracles.points import ListedPoints
 from polycr.stats.distance import cycle_inequalities, gauge
 from polycr.stats.order_hull import OrderHull
+from polycr.tables.vertices import centred_vertices
 
 
 def orders(n):

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from polycr.choices.vectors import pairs
 from polycr.foundation.errors import InputError
 from polycr.io.choices import read_choices
-from polycr.models.vectors import pairs
-from polycr.models.vertices import centred_vertices
 from polycr.stats.testing import test, test_groups
+from polycr.tables.vertices import centred_vertices
 
 CYCLE = [("a", "b", 700, 300), ("b", "c", 680, 320), ("a", "c", 330, 670)]
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from polycr.choices.vectors import default_items
 from polycr.foundation.errors import InputError, excerpt
 from polycr.io.choices.cells import TOTALS, is_numeric, is_value
 from polycr.io.choices.limits import check_items
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import Sheet, listing
-from polycr.models.vectors import default_items
 
 _LABEL_SEARCH = 6
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from polycr.foundation.errors import InputError
-from polycr.geometry.rationals import exact, to_json
+from polycr.geometry.numbers.rationals import exact, to_json
 
 TOTALS = frozenset(("total", "totals", "sum", "all", "grand total"))
 """The labels of a row or a column of totals."""

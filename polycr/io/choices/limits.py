@@ -1,7 +1,7 @@
 """The sizes past which a source is refused. The limits on items and digits hold for all input."""
 
+from polycr.choices.vectors import MAX_ITEMS
 from polycr.foundation.errors import LimitError
-from polycr.models.vectors import MAX_ITEMS
 
 MAX_BYTES = 2 * 10**9
 MAX_ROWS = 20_000_000

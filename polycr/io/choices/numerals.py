@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from polycr.foundation.errors import InputError, LimitError, excerpt
-from polycr.geometry.rationals import Rational, exact
+from polycr.geometry.numbers.rationals import Rational, exact
 from polycr.io.choices.cells import RoundedText, is_missing, is_numeric
 from polycr.io.choices.limits import MAX_COUNT
 from polycr.io.choices.sheet import Column, Sheet, distinct, row_listing

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from polycr.choices.data import ChoiceData
 from polycr.foundation.errors import InputError
 from polycr.io.choices import headers
 from polycr.io.choices.cells import TOTALS, is_missing, is_value
@@ -19,7 +20,6 @@ from polycr.io.choices.sheet import Sheet
 from polycr.io.choices.sources import open_source, select_rows
 from polycr.io.choices.tally import tally
 from polycr.io.choices.trials import read_persons, read_trials
-from polycr.models.data import ChoiceData
 
 # Each layout's name in a summary, its reader, and the options that only some layouts take.
 _LAYOUTS = {

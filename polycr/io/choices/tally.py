@@ -7,6 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from polycr.choices.data import ChoiceGroup
+from polycr.choices.vectors import pair_index
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError, LimitError, excerpt
 from polycr.io.choices.cells import natural_key
@@ -14,8 +16,6 @@ from polycr.io.choices.comparisons import Comparisons, groups_of
 from polycr.io.choices.limits import FEWER_ITEMS, MAX_RESPONSES, check_items
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import distinct, listing
-from polycr.models.data import ChoiceGroup
-from polycr.models.vectors import pair_index
 
 
 def _item_order(rows: Comparisons, request: Request) -> list[str]:

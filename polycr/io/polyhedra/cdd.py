@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from polycr.foundation.errors import InputError, excerpt
-from polycr.geometry.listings import Kind, Listing, Row, checked_dimension, unit
+from polycr.geometry.polytope.listings import Kind, Listing, Row, checked_dimension, unit
 from polycr.io.polyhedra import text as scan
 
 _KINDS: dict[str, Kind] = {"h-representation": "inequalities", "v-representation": "generators"}

@@ -9,10 +9,10 @@ from typing import IO, Any
 
 from polycr.foundation.errors import InputError, excerpt
 from polycr.foundation.files import PathLike, atomic_writer, read_bytes
-from polycr.geometry.affine import AffineMap, affine_map
-from polycr.geometry.listings import Listing, Row, dehomogenised, negated, unit
-from polycr.geometry.polytope import Polytope
-from polycr.geometry.redundancy import separating
+from polycr.geometry.polytope.affine import AffineMap, affine_map
+from polycr.geometry.polytope.listings import Listing, Row, dehomogenised, negated, unit
+from polycr.geometry.polytope.polyhedra import Polytope
+from polycr.geometry.polytope.redundancy import separating
 from polycr.io.polyhedra import cdd, normaliz, porta, sheet
 from polycr.io.polyhedra import text as scan
 

@@ -2,9 +2,9 @@
 
 from typing import IO
 
-from polycr.geometry.linear import dot
-from polycr.geometry.listings import Kind, Listing, Row, checked_dimension, negated, unit
-from polycr.geometry.rationals import primitive
+from polycr.geometry.numbers.linear import dot
+from polycr.geometry.numbers.rationals import primitive
+from polycr.geometry.polytope.listings import Kind, Listing, Row, checked_dimension, negated, unit
 from polycr.io.polyhedra import text as scan
 from polycr.io.polyhedra.normaliz_syntax import GOALS, Item, parse
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from polycr.foundation.errors import InputError, LimitError, excerpt
-from polycr.geometry.expressions import parse_expression
-from polycr.geometry.listings import Row, checked_dimension, unit
-from polycr.geometry.rationals import Rational
+from polycr.geometry.numbers.rationals import Rational
+from polycr.geometry.polytope.expressions import parse_expression
+from polycr.geometry.polytope.listings import Row, checked_dimension, unit
 from polycr.io.polyhedra import text as scan
 
 # Each type's number of columns, beyond the dimension of the ambient space.

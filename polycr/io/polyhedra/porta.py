@@ -4,9 +4,9 @@ import re
 from typing import IO
 
 from polycr.foundation.errors import InputError, excerpt
-from polycr.geometry.expressions import parse_expression, sum_text, variables
-from polycr.geometry.listings import Kind, Listing, Row, checked_dimension, negated, unit
-from polycr.geometry.rationals import primitive
+from polycr.geometry.numbers.rationals import primitive
+from polycr.geometry.polytope.expressions import parse_expression, sum_text, variables
+from polycr.geometry.polytope.listings import Kind, Listing, Row, checked_dimension, negated, unit
 from polycr.io.polyhedra import text as scan
 
 _SECTIONS: dict[str, Kind] = {

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import IO
 
-from polycr.geometry.listings import Listing, Row, negated
-from polycr.geometry.rationals import primitive
+from polycr.geometry.numbers.rationals import primitive
+from polycr.geometry.polytope.listings import Listing, Row, negated
 from polycr.io.polyhedra import text as scan
 
 

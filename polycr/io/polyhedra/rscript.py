@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import IO
 
-from polycr.geometry.listings import Listing, Row, negated
+from polycr.geometry.polytope.listings import Listing, Row, negated
 
 
 def write(listing: Listing, stream: IO[str]) -> None:

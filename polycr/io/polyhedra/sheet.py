@@ -5,8 +5,8 @@ import re
 from typing import IO
 
 from polycr.foundation.errors import InputError, excerpt
-from polycr.geometry.expressions import variables
-from polycr.geometry.listings import Listing, Row, checked_dimension, negated, unit
+from polycr.geometry.polytope.expressions import variables
+from polycr.geometry.polytope.listings import Listing, Row, checked_dimension, negated, unit
 from polycr.io.polyhedra import text as scan
 
 _GENERATORS = {"point": 1, "vertex": 1, "ray": 0, "line": 0}

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from polycr.foundation.errors import InputError, excerpt
-from polycr.geometry.listings import Row, negated
-from polycr.geometry.rationals import Rational, exact
+from polycr.geometry.numbers.rationals import Rational, exact
+from polycr.geometry.polytope.listings import Row, negated
 
 _SMALL_INTEGER = re.compile(r"-?\d{1,18}", re.ASCII)
 

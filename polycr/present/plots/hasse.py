@@ -11,9 +11,9 @@ from matplotlib.patches import Patch
 
 from polycr.difficulty.graphs import hasse_diagram
 from polycr.models.catalogue import HULLS, INDIVIDUAL, Model, checked_size
-from polycr.models.vertices import vertices
 from polycr.present.plots.canvas import BLUE, GREEN, GREY, INK, blank
 from polycr.present.plots.grid import SIDES
+from polycr.tables.vertices import vertices
 
 
 def nesting(n: int) -> nx.DiGraph:

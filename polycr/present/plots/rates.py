@@ -14,7 +14,7 @@ from polycr.models.catalogue import model_named
 from polycr.present.plots.canvas import COLOURS, GREY, blank, literal
 
 if TYPE_CHECKING:
-    from polycr.models.screening import Screening
+    from polycr.membership.screening.counting import Screening
     from polycr.stats.simulation import Simulation
 
 _MOST_PANELS = 24

@@ -6,14 +6,14 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from polycr.choices.vectors import default_items
 from polycr.foundation.errors import InputError
-from polycr.geometry.polytope import Polytope
+from polycr.geometry.polytope.polyhedra import Polytope
 from polycr.models.catalogue import Model, model_named
 from polycr.models.regions import region_inequalities
-from polycr.models.vectors import default_items
-from polycr.models.vertices import vertices
 from polycr.present.plots.canvas import BLUE, COLOURS, SKY
 from polycr.present.plots.solids import VIEW, Piece, View, draw_panels, item_labels, three_items
+from polycr.tables.vertices import vertices
 
 PAPER_MODELS = ("ss", "mu", "wu", "css", "cmu", "cwu")
 

@@ -14,12 +14,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
+from polycr.choices.vectors import ChoiceVector, default_items
 from polycr.foundation.errors import InputError
-from polycr.geometry.linear import dot
-from polycr.geometry.nearest import nearest_point
-from polycr.geometry.oracles import ListedPoints
-from polycr.geometry.polytope import Polytope
-from polycr.models.vectors import ChoiceVector, default_items
+from polycr.geometry.numbers.linear import dot
+from polycr.geometry.oracles.nearest import nearest_point
+from polycr.geometry.oracles.points import ListedPoints
+from polycr.geometry.polytope.polyhedra import Polytope
 from polycr.present.plots.canvas import GREY, INK, blank, literal
 
 View = tuple[float, float]

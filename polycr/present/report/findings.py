@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from polycr.choices.data import ChoiceData, ChoiceGroup
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError, LimitError
+from polycr.membership.screening.counting import Screening, screen
+from polycr.membership.verdicts import Verdict, check
 from polycr.models.catalogue import Model
-from polycr.models.data import ChoiceData, ChoiceGroup
-from polycr.models.membership import Verdict, check
-from polycr.models.screening import Screening, screen
 from polycr.stats.results import TestResult
 from polycr.stats.testing import test
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from polycr.models.vectors import HALF, ChoiceVector
+from polycr.choices.vectors import HALF, ChoiceVector
 
 MOST_ITEMS = 100
 _MOST_WITH_NUMBERS = 20

@@ -9,13 +9,13 @@ from typing import Any
 import jinja2
 
 import polycr
+from polycr.choices.data import ChoiceData, ChoiceGroup
 from polycr.foundation.errors import InputError
 from polycr.foundation.files import PathLike, atomic_writer
 from polycr.foundation.parallel import job_count
 from polycr.foundation.tables import Table
+from polycr.membership.verdicts import Verdicts
 from polycr.models.catalogue import HULLS, INDIVIDUAL, Model, model_named
-from polycr.models.data import ChoiceData, ChoiceGroup
-from polycr.models.membership import Verdicts
 from polycr.present.report import heat, wording
 from polycr.present.report.findings import Finding, examine, screened
 from polycr.stats.results import TestResults

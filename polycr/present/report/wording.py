@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+from polycr.choices.data import ChoiceGroup
 from polycr.models.catalogue import HULLS, INDIVIDUAL, Model
-from polycr.models.data import ChoiceGroup
 from polycr.present.report.findings import Finding
 
 MEANINGS = {

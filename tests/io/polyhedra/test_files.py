@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from outside_programs import normaliz_output, normaliz_rows, polyhedra_rows, run, scaled
 
 from polycr.foundation.errors import InputError
-from polycr.geometry.polytope import Polytope
+from polycr.geometry.polytope.polyhedra import Polytope
 from polycr.io.polyhedra.files import WRITERS, read_polytope, write_polytope
 
 

@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given
 
 from polycr import strategies
+from polycr.choices.vectors import ChoiceVector
 from polycr.foundation.errors import InputError, LimitError
-from polycr.geometry.polytope import Polytope
-from polycr.models.custom.model import TripleModel
-from polycr.models.facets import facets
-from polycr.models.membership import check
-from polycr.models.vectors import ChoiceVector
-from polycr.models.vertices import vertices
+from polycr.geometry.polytope.polyhedra import Polytope
+from polycr.membership.custom.model import TripleModel
+from polycr.membership.verdicts import check
+from polycr.tables.facets.request import facets
+from polycr.tables.vertices import vertices
 
 BLEND = "ρ(i,k) ≥ λ·max(ρ(i,j), ρ(j,k)) + (1-λ)·min(ρ(i,j), ρ(j,k))"
 TWINS = {

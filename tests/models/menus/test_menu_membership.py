@@ -8,11 +8,11 @@ import pytest
 
 from polycr.foundation.errors import InputError, LimitError
 from polycr.io.choices import read_choices
-from polycr.models.membership import check
-from polycr.models.menus import menu_facets
-from polycr.models.menus.membership import check_menus
-from polycr.models.menus.recheck import recheck_menus
-from polycr.models.menus.vectors import MenuVector
+from polycr.membership.menus import menu_facets
+from polycr.membership.menus.membership import check_menus
+from polycr.membership.menus.recheck import recheck_menus
+from polycr.membership.menus.vectors import MenuVector
+from polycr.membership.verdicts import check
 
 REVERSAL = ["0.45", "0.6", "0.65", "0.55", "0.325"]
 
@@ -70,7 +70,7 @@ def test_membership_agrees_with_the_facets_and_a_separation_is_one_of_them(model
 
 
 def test_the_collective_facets_are_those_of_the_grid_points_that_meet_the_papers_conditions():
-    from polycr.geometry.cddlib import dual_cone
+    from polycr.geometry.conversion.cddlib import dual_cone
 
     points = set()
     for xy, xz, yz, x, y in itertools.product(*[(0, 3, 6)] * 3, range(7), range(7)):

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from matplotlib.text import Text
 
+from polycr.choices.vectors import ChoiceVector
 from polycr.foundation.errors import InputError
 from polycr.io.choices import read_choices
+from polycr.membership.screening.counting import screen
 from polycr.models.catalogue import Model
-from polycr.models.screening import screen
-from polycr.models.vectors import ChoiceVector
 from polycr.present.plots.canvas import rendered
 from polycr.present.plots.grid import plot_rank_grid
 from polycr.present.plots.hasse import layout, nesting, plot_dominance

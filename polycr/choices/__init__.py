@@ -1,0 +1,1 @@
+"""Spaces of choices, vectors in them, observed data and inequalities."""

@@ -1,0 +1,145 @@
+"""Observed pairwise choices, by group and by subject."""
+
+import dataclasses
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from polycr.choices.vectors import ChoiceVector, pair_index, pairs
+from polycr.foundation.errors import InputError
+from polycr.foundation.tables import Table, Tabular
+from polycr.geometry.numbers.rationals import to_json
+
+
+@dataclass(frozen=True, eq=False)
+class ChoiceGroup:
+    """The choices of one group, as parallel arrays with one record for each observed (subject, pair).
+
+    Attributes:
+        name: The group's value of the `by` column; None if the rows were not grouped.
+        items: The item names.
+        subjects: The subject names; None if the data has no ids, and `subject` is then all zeros.
+        subject: Each record's position in `subjects`.
+        pair: Each record's coordinate: the pair i < j of `items` in lexicographic order.
+        numerator, denominator: The exact share of choices of i over j. Integer arrays, of dtype
+            object where 64 bits are too few.
+        responses: How many responses lie behind the share; 0 if the source gave probabilities only.
+        ties: How many of those responses were ties, which count half for each item.
+        menus: For each menu of three or more items, in the order of `items`, how often each was chosen,
+            summed over subjects.
+    """
+
+    name: str | None
+    items: tuple[str, ...]
+    subjects: tuple[str, ...] | None
+    subject: np.ndarray
+    pair: np.ndarray
+    numerator: np.ndarray
+    denominator: np.ndarray
+    responses: np.ndarray
+    ties: np.ndarray
+    menus: Mapping[tuple[str, ...], tuple[int, ...]] = field(default_factory=dict)
+
+    @cached_property
+    def vector(self) -> ChoiceVector:
+        """Each pair's mean of the subjects' own shares, exactly; None where nobody met the pair."""
+        m = math.comb(len(self.items), 2)
+        totals = [Fraction(0)] * m
+        # Shares with one pair and one denominator are added as integers first.
+        denominators, kind = np.unique(self.denominator, return_inverse=True)
+        keys, slot = np.unique(kind * m + self.pair, return_inverse=True)
+        small = int(denominators.max(initial=0)) * len(slot) < 2**63
+        sums = np.zeros(len(keys), np.int64 if small else object)
+        np.add.at(sums, slot, self.numerator.astype(sums.dtype))
+        for pair, top, bottom in zip((keys % m).tolist(), sums.tolist(), denominators[keys // m].tolist()):
+            totals[pair] += Fraction(top, bottom)
+        counts = np.bincount(self.pair, minlength=m).tolist()
+        return ChoiceVector([t / c if c else None for t, c in zip(totals, counts)], self.items)
+
+    @property
+    def missing_count(self) -> int:
+        """How many pairs nobody met."""
+        return math.comb(len(self.items), 2) - int(np.count_nonzero(np.bincount(self.pair)))
+
+    def restrict(self, items: Iterable[object]) -> "ChoiceGroup":
+        """The records on these items, in this order. The list of subjects stays whole."""
+        names = self.vector.restrict(items).items
+        place = np.full(len(self.items), -1)
+        place[[self.items.index(name) for name in names]] = range(len(names))
+        first, second = place[np.array(pairs(len(self.items)))[self.pair]].T
+        kept = (first >= 0) & (second >= 0)
+        low, high = np.minimum(first, second)[kept], np.maximum(first, second)[kept]
+        return dataclasses.replace(
+            self,
+            items=names,
+            subject=self.subject[kept],
+            pair=pair_index(low, high, len(names)),
+            numerator=np.where(first < second, self.numerator, self.denominator - self.numerator)[kept],
+            denominator=self.denominator[kept],
+            responses=self.responses[kept],
+            ties=self.ties[kept],
+            menus={
+                (ordered := tuple(name for name in names if name in menu)): tuple(
+                    counts[menu.index(name)] for name in ordered
+                )
+                for menu, counts in self.menus.items()
+                if set(menu) <= set(names)
+            },
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        """The group's size and its choice vector. An unknown number of subjects or responses is null."""
+        return {
+            "group": self.name,
+            "items": list(self.items),
+            "subjects": None if self.subjects is None else len(self.subjects),
+            "responses": int(self.responses.sum()) or None,
+            "ties": int(self.ties.sum()),
+            "missing_pairs": self.missing_count,
+            "vector": [to_json(value) for value in self.vector],
+            "menus": [{"items": list(menu), "counts": list(counts)} for menu, counts in self.menus.items()],
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class ChoiceData(Tabular):
+    """What `read_choices` read: the groups, the detected layout, and notes on how it was read."""
+
+    groups: tuple[ChoiceGroup, ...]
+    layout: str = "records"
+    notes: tuple[str, ...] = ()
+
+    @property
+    def vector(self) -> ChoiceVector:
+        """The choice vector of the only group. Raises InputError if there are several."""
+        if len(self.groups) != 1:
+            raise InputError(
+                f"The data has {len(self.groups)} groups. Pick one from data.groups, or use check_groups."
+            )
+        return self.groups[0].vector
+
+    def to_table(self) -> Table:
+        """One row a group."""
+        rows = [
+            (
+                "all" if group.name is None else group.name,
+                len(group.items),
+                None if group.subjects is None else len(group.subjects),
+                int(group.responses.sum()) or None,
+                int(group.ties.sum()),
+                group.missing_count,
+            )
+            for group in self.groups
+        ]
+        columns = ("group", "items", "subjects", "responses", "ties", "missing pairs")
+        return Table(f"Read as {self.layout}", columns, rows, self.notes)
+
+    def to_json(self) -> dict[str, Any]:
+        """The layout, the notes and each group."""
+        groups = [group.to_json() for group in self.groups]
+        return {"layout": self.layout, "notes": list(self.notes), "groups": groups}

@@ -1,0 +1,202 @@
+"""Choice vectors: exact probabilities on the pairs of named items."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from polycr.foundation.errors import InputError, LimitError, excerpt
+from polycr.foundation.tables import Table, Tabular
+from polycr.geometry.numbers.rationals import exact
+
+HALF = Fraction(1, 2)
+
+RHO_AT = {-1: Fraction(0), 0: HALF, 1: Fraction(1)}
+"""ρ for each entry y = 2ρ - 1 that a vertex can have."""
+
+MAX_ITEMS = 1000
+"""The most items in one vector or one group of data."""
+
+
+def pairs(n: int) -> list[tuple[int, int]]:
+    """The pairs i < j of n items in lexicographic order: the coordinates of every vector."""
+    return list(itertools.combinations(range(n), 2))
+
+
+def pair_index(i: Any, j: Any, n: int) -> Any:
+    """The coordinate of the pair i < j. Works on integers and on arrays."""
+    return i * (2 * n - i - 1) // 2 + j - i - 1
+
+
+def default_items(n: int) -> tuple[str, ...]:
+    """The names a, b, c, …, or x1, x2, … past 26 items."""
+    return tuple("abcdefghijklmnopqrstuvwxyz"[:n]) if n <= 26 else tuple(f"x{k + 1}" for k in range(n))
+
+
+def item_count(length: int) -> int:
+    """The n for which a vector has this length. Raises InputError if there is none."""
+    n = (1 + math.isqrt(1 + 8 * length)) // 2
+    if length == 0 or n * (n - 1) // 2 != length:
+        n = max(n, 2)
+        raise InputError(
+            f"A vector of length {length} fits no number of items. Give one entry a pair: "
+            f"{n * (n - 1) // 2} for {n} items, or {n * (n + 1) // 2} for {n + 1}."
+        )
+    return n
+
+
+def probability(value: object, where: str) -> Fraction:
+    """Read an exact number in [0, 1]. `where` names it in the error."""
+    try:
+        number = exact(value)
+    except InputError as error:
+        raise type(error)(f"{where}: {error}") from None
+    if not 0 <= number <= 1:
+        raise InputError(f"{where} is {excerpt(value)}, outside [0, 1]. Give a probability, not a count.")
+    return number
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class ChoiceVector(Tabular):
+    """ρ(i, j), the probability that i is chosen over j, for every pair of some named items.
+
+    Give a mapping from pairs to probabilities, or the entries for i < j in lexicographic order.
+    A pair that is absent or None is unobserved. Item names are kept as strings.
+
+    Raises InputError for a value that is no exact probability, an impossible length, or
+    ρ(a,b) + ρ(b,a) ≠ 1.
+
+    >>> rho = ChoiceVector({("x", "y"): "0.65", ("y", "z"): "0.65", ("x", "z"): "0.1"})
+    >>> rho["z", "x"]
+    Fraction(9, 10)
+    """
+
+    items: tuple[str, ...]
+    values: tuple[Fraction | None, ...]
+
+    def __init__(self, values: Mapping[Any, Any] | Iterable[Any], items: Iterable[Any] | None = None) -> None:
+        names = None if items is None else _distinct(items)
+        if isinstance(values, Mapping):
+            names, entries = _from_mapping(values, names)
+        else:
+            names, entries = _from_entries(values, names)
+        object.__setattr__(self, "items", names)
+        object.__setattr__(self, "values", entries)
+
+    @property
+    def n(self) -> int:
+        """The number of items."""
+        return len(self.items)
+
+    @property
+    def missing(self) -> tuple[tuple[str, str], ...]:
+        """The unobserved pairs."""
+        named = itertools.combinations(self.items, 2)
+        return tuple(pair for pair, value in zip(named, self.values) if value is None)
+
+    @cached_property
+    def matrix(self) -> tuple[tuple[Fraction | None, ...], ...]:
+        """ρ(i, j) by position, with ½ on the diagonal."""
+        rows: list[list[Fraction | None]] = [[HALF] * self.n for _ in self.items]
+        for (i, j), value in zip(pairs(self.n), self.values):
+            rows[i][j], rows[j][i] = value, None if value is None else 1 - value
+        return tuple(map(tuple, rows))
+
+    def position(self, item: object) -> int:
+        """Where an item stands in `items`."""
+        if str(item) not in self.items:
+            known = ", ".join(self.items[:20]) + (", …" if self.n > 20 else "")
+            raise InputError(f"There is no item {excerpt(item)}. Choose from: {known}.")
+        return self.items.index(str(item))
+
+    def __getitem__(self, pair: tuple[object, object]) -> Fraction | None:
+        return self.matrix[self.position(pair[0])][self.position(pair[1])]
+
+    def __iter__(self) -> Iterator[Fraction | None]:
+        return iter(self.values)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def restrict(self, items: Iterable[object]) -> "ChoiceVector":
+        """The same choices on these items, in this order."""
+        names = _distinct(items)
+        kept = itertools.combinations([self.position(name) for name in names], 2)
+        return ChoiceVector([self.matrix[i][j] for i, j in kept], names)
+
+    def reverse(self) -> "ChoiceVector":
+        """1 - ρ: every choice turned round."""
+        return ChoiceVector([None if value is None else 1 - value for value in self.values], self.items)
+
+    def to_table(self) -> Table:
+        """One row a pair."""
+        rows = [(*pair, value) for pair, value in zip(itertools.combinations(self.items, 2), self.values)]
+        return Table("", ("item", "over", "ρ"), rows)
+
+    def __repr__(self) -> str:
+        entries = [None if value is None else str(value) for value in self.values]
+        return f"ChoiceVector({entries}, items={list(self.items)})"
+
+
+def _distinct(items: Iterable[Any]) -> tuple[str, ...]:
+    names = tuple(map(str, items))
+    _check_size(len(names))
+    if len(set(names)) < len(names):
+        twice = next(name for name in names if names.count(name) > 1)
+        raise InputError(f"The item {excerpt(twice)} is named twice. Give each item its own name.")
+    return names
+
+
+def _check_size(n: int) -> None:
+    if n < 2:
+        raise InputError(f"A choice needs two items, and there {'is 1' if n else 'are none'}. Name more.")
+    if n > MAX_ITEMS:
+        raise LimitError(f"There are {n} items, and the limit is {MAX_ITEMS}. Choose a subset.")
+
+
+_Contents = tuple[tuple[str, ...], tuple[Fraction | None, ...]]
+
+
+def _from_entries(values: Iterable[Any], names: tuple[str, ...] | None) -> _Contents:
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        raise InputError(
+            f"{excerpt(values)} is not a choice vector. Give a list like ['0.65', '0.1', '13/20'] or a "
+            "mapping from pairs to probabilities; read a file with read_choices."
+        )
+    entries = list(values)
+    n = item_count(len(entries))
+    _check_size(n)
+    names = names or default_items(n)
+    if len(names) != n:
+        raise InputError(f"{len(entries)} entries describe {n} items, but {len(names)} are named. Name {n}.")
+    return names, tuple(
+        None if value is None else probability(value, f"ρ({a},{b})")
+        for (a, b), value in zip(itertools.combinations(names, 2), entries)
+    )
+
+
+def _from_mapping(values: Mapping[Any, Any], names: tuple[str, ...] | None) -> _Contents:
+    for key in values:
+        if isinstance(key, str) or not isinstance(key, Sequence) or len(key) != 2:
+            raise InputError(f"The key {excerpt(key)} is not a pair. Write keys like ('a', 'b').")
+    names = names or _distinct(dict.fromkeys(item for key in values for item in key))
+    position = {name: k for k, name in enumerate(names)}
+    entries: dict[tuple[int, int], Fraction] = {}
+    for key, value in values.items():
+        a, b = map(str, key)
+        if a == b:
+            raise InputError(f"ρ({a},{a}) compares an item with itself. Remove that entry.")
+        if a not in position or b not in position:
+            raise InputError(f"ρ({a},{b}) names an item that is not in `items`. Add it there.")
+        if value is None:
+            continue
+        i, j, given = position[a], position[b], probability(value, f"ρ({a},{b})")
+        if entries.setdefault((i, j), given) != given:
+            raise InputError(
+                f"ρ({a},{b}) + ρ({b},{a}) = {given + entries[j, i]}, not 1. Correct one, or give only one."
+            )
+        entries[j, i] = 1 - given
+    return names, tuple(entries.get(pair) for pair in pairs(len(names)))

@@ -1,0 +1,1 @@
+"""From generators to inequalities and back."""

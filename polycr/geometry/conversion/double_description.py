@@ -1,0 +1,204 @@
+"""The double description method in machine integers.
+
+The kernel does a slice of work and returns, so that its driver hears Ctrl-C, keeps to a deadline,
+and owns all memory. It raises OverflowError, and never wraps round, if 64 bits are too few.
+"""
+
+import numba
+import numpy as np
+
+from polycr.foundation import progress
+from polycr.foundation.deadline import Deadline, OutOfTime
+from polycr.geometry.conversion.incidence import (
+    BLOCK,
+    COUNTER_ROWS,
+    fingerprints,
+    is_covered,
+    near_rays,
+    transposed,
+)
+from polycr.geometry.numbers.machine import SAFE, combine
+
+_DONE, _PAUSED, _FULL, _OVERFLOW = range(4)
+_ROW, _RANK, _RAYS, _END, _CURSOR = range(5)
+_FIRST_SLICE, _LONGEST_SLICE = 1_000_000, 200_000_000
+
+
+def extreme_rays(
+    rows: np.ndarray, deadline: Deadline, most_bytes: float = np.inf, *, show: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """The extreme rays and a basis of the lines of {x : rows·x ≥ 0}.
+
+    Rows are inserted in lexicographic order, which fills the faces of a 0/1 polytope one at a time
+    and keeps the intermediate cones small. Raises OutOfTime past the deadline or `most_bytes`.
+    """
+    width = rows.shape[1]
+    rows = np.ascontiguousarray(rows[np.lexsort(rows.T[::-1])], np.int64)
+    lines, state = np.eye(width, dtype=np.int64), np.zeros(5, np.int64)
+    rays = np.zeros((width + 1024, width), np.int64)
+    tight = np.zeros((len(rows) // 64 + 1, len(rays)), np.int64)
+    work = _FIRST_SLICE
+    while (status := _advance(rows, lines, rays, tight, state, work)) != _DONE:
+        if status == _OVERFLOW:
+            raise OverflowError
+        deadline.check()
+        if status == _FULL:
+            if 2 * (rays.nbytes + tight.nbytes) > most_bytes:
+                raise OutOfTime
+            rays, tight = np.vstack([rays, np.zeros_like(rays)]), np.hstack([tight, np.zeros_like(tight)])
+        if show:
+            progress.report(f"Double description: {state[_RAYS]:,} rays", int(state[_ROW]), len(rows))
+        work = min(work + work // 4, _LONGEST_SLICE)
+    return rays[: state[_RAYS]].copy(), lines[state[_RANK] :]
+
+
+@numba.njit(cache=True, nogil=True)
+def _advance(
+    rows: np.ndarray, lines: np.ndarray, rays: np.ndarray, tight: np.ndarray, state: np.ndarray, work: int
+) -> int:
+    """Insert rows until about `work` word operations are spent.
+
+    Invariant: rays[:state[_RAYS]] and lines[state[_RANK]:] minimally generate the cone of the rows
+    before state[_ROW], and bit i of tight[:, r] says that row i vanishes on ray r. In the middle of
+    an insertion, the new rays that stem from the old rays before state[_CURSOR] follow, up to state[_END].
+    """
+    values, spare = np.empty(len(rays), np.int64), np.empty(len(lines), np.int64)
+    near = np.empty(len(rays), np.int64)
+    while state[_ROW] < len(rows):
+        if work < 0:
+            return _PAUSED
+        index, rank, count = state[_ROW], state[_RANK], state[_RAYS]
+        if not (_evaluate(rows[index], rays[:count], values) and _evaluate(rows[index], lines[rank:], spare)):
+            return _OVERFLOW
+        pivot = -1
+        for k in range(len(lines) - rank):
+            if spare[k] != 0 and (pivot < 0 or abs(spare[k]) < abs(spare[pivot])):
+                pivot = k
+        if pivot >= 0:
+            if count == len(rays):
+                return _FULL
+            if not _trade_line(lines[rank:], spare, pivot, rays, values, tight, count, index):
+                return _OVERFLOW
+            state[_RANK] += 1
+            count += 1
+        else:
+            status, work = _cross(rays, tight, values, near, state, work)
+            if status != _DONE:
+                return status
+            count = _discard(rays, tight, values, count, state[_END], index)
+        work -= count * len(lines)
+        state[_ROW], state[_RAYS], state[_END], state[_CURSOR] = index + 1, count, count, 0
+    return _DONE
+
+
+@numba.njit(cache=True, nogil=True)
+def _evaluate(row: np.ndarray, vectors: np.ndarray, values: np.ndarray) -> bool:
+    """values = vectors·row, and whether no sum can have overflowed."""
+    largest, weight = 0, 0.0
+    for k in range(len(row)):
+        weight += abs(row[k])
+    for v in range(len(vectors)):
+        total = 0
+        for k in range(len(row)):
+            total += row[k] * vectors[v, k]
+            largest = max(largest, abs(vectors[v, k]))
+        values[v] = total
+    return weight * largest < SAFE
+
+
+@numba.njit(cache=True, nogil=True)
+def _trade_line(
+    lines: np.ndarray,
+    line_values: np.ndarray,
+    pivot: int,
+    rays: np.ndarray,
+    values: np.ndarray,
+    tight: np.ndarray,
+    count: int,
+    index: int,
+) -> bool:
+    """The row cuts a line in half: the half becomes a ray, and all else slides along it onto the row."""
+    new, height = rays[count], abs(line_values[pivot])
+    for k in range(len(new)):
+        new[k] = lines[pivot, k] if line_values[pivot] > 0 else -lines[pivot, k]
+        lines[pivot, k] = lines[0, k]
+    line_values[pivot] = line_values[0]
+    for k in range(1, len(lines)):
+        if line_values[k] != 0 and not combine(height, lines[k], line_values[k], new, lines[k]):
+            return False
+    for r in range(count):
+        if values[r] != 0 and not combine(height, rays[r], values[r], new, rays[r]):
+            return False
+        tight[index >> 6, r] |= 1 << (index & 63)
+    for w in range(len(tight)):
+        tight[w, count] = -1 if w < index >> 6 else 0
+    for bit in range(index & 63):
+        tight[index >> 6, count] |= 1 << bit
+    return True
+
+
+@numba.njit(cache=True, nogil=True)
+def _cross(
+    rays: np.ndarray, tight: np.ndarray, values: np.ndarray, near: np.ndarray, state: np.ndarray, work: int
+) -> tuple[int, int]:
+    """Append the ray in which the row's hyperplane meets each edge from a negative to a positive ray.
+
+    Two rays span an edge if they share rank - 2 tight rows and no third ray is tight on all the
+    shared ones. Such a third ray is itself near, so only the near rays are searched.
+    """
+    count, words, need = state[_RAYS], (state[_ROW] >> 6) + 1, state[_RANK] - 2
+    balance = 0
+    for r in range(count):
+        balance += (values[r] > 0) - (values[r] < 0)
+    side = -1 if balance >= 0 else 1  # Scan from the smaller side.
+    by_row, sizes = transposed(tight, words, count)
+    shared, prints = np.empty(words, np.int64), np.empty(count, np.int64)
+    counters, own = np.empty((COUNTER_ROWS, BLOCK), np.int64), np.empty(64 * words, np.int64)
+    for r in range(state[_CURSOR], count):
+        if values[r] * side <= 0:
+            continue
+        found = near_rays(tight, by_row, count, r, need, own, counters, near)
+        work -= count * sizes[r] // 64 + found * words
+        # A ray on just rank - 1 rows has them independent, so any rank - 2 of them define an edge.
+        simple = sizes[r] == need + 1
+        if not simple:
+            fingerprints(tight, words, r, near, found, prints)
+        end = state[_END]
+        for a in range(found):
+            other = near[a]
+            if values[other] * side >= 0:
+                continue
+            for w in range(words):
+                shared[w] = tight[w, r] & tight[w, other]
+            if not simple and sizes[other] != need + 1:
+                work -= found // 4
+                if is_covered(tight, shared, near, prints, found, a):
+                    continue
+            if end == len(rays):
+                return _FULL, work
+            if not combine(abs(values[other]), rays[r], -abs(values[r]), rays[other], rays[end]):
+                return _OVERFLOW, work
+            for w in range(len(tight)):
+                tight[w, end] = shared[w] if w < words else 0
+            end += 1
+        state[_END], state[_CURSOR] = end, r + 1
+        if work < 0:
+            return _PAUSED, work
+    return _DONE, work
+
+
+@numba.njit(cache=True, nogil=True)
+def _discard(
+    rays: np.ndarray, tight: np.ndarray, values: np.ndarray, count: int, end: int, index: int
+) -> int:
+    """Mark the rays on the new row, and fill the places of the negative ones from the back."""
+    for r in range(end - 1, -1, -1):
+        if r >= count or values[r] == 0:
+            tight[index >> 6, r] |= 1 << (index & 63)
+        elif values[r] < 0:
+            end -= 1
+            for k in range(rays.shape[1]):
+                rays[r, k] = rays[end, k]
+            for w in range(len(tight)):
+                tight[w, r] = tight[w, end]
+    return end

@@ -1,0 +1,128 @@
+"""Bit-set kernels that find which rays of a cone span an edge.
+
+Bit i of tight[:, r], in 64-bit words, says that row i vanishes on ray r.
+"""
+
+import numba
+import numpy as np
+
+from polycr.geometry.numbers.machine import popcount, trailing_zeros
+
+BLOCK = 64
+"""Words of rays that are counted together; their counters stay in the fastest cache."""
+
+COUNTER_ROWS = 40
+
+
+@numba.njit(cache=True, nogil=True)
+def transposed(tight: np.ndarray, words: int, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each row the bit set of rays on it, and for each ray the number of its rows."""
+    by_row, sizes = np.zeros((64 * words, count // 64 + 1), np.int64), np.zeros(count, np.int64)
+    for w in range(words):
+        for r in range(count):
+            bits = tight[w, r]
+            sizes[r] += popcount(bits)
+            while bits:
+                by_row[64 * w + trailing_zeros(bits), r >> 6] |= 1 << (r & 63)
+                bits &= bits - 1
+    return by_row, sizes
+
+
+@numba.njit(cache=True, nogil=True)
+def near_rays(
+    tight: np.ndarray,
+    by_row: np.ndarray,
+    count: int,
+    ray: int,
+    need: int,
+    own: np.ndarray,
+    counters: np.ndarray,
+    near: np.ndarray,
+) -> int:
+    """List in `near` the other rays that lie on at least `need` of a ray's rows, and return how many.
+
+    Each ray's misses are counted in binary, one digit a word, so an instruction serves 64 rays or more.
+    The counters start so that they carry out of the top digit on the first miss too many.
+    """
+    size = 0
+    for w in range(len(by_row) // 64):
+        bits = tight[w, ray]
+        while bits:
+            own[size] = 64 * w + trailing_zeros(bits)
+            size += 1
+            bits &= bits - 1
+    digits = 2
+    while 1 << digits <= size - need:
+        digits += 1
+    start_value, found = (1 << digits) - 1 - (size - need), 0
+    ones, twos, carry, out = counters[0], counters[1], counters[-2], counters[-1]
+    for start in range(0, by_row.shape[1], BLOCK):
+        length = min(BLOCK, by_row.shape[1] - start)
+        for digit in range(digits):
+            for k in range(length):
+                counters[digit, k] = -(start_value >> digit & 1)
+        for k in range(length):
+            out[k] = 0
+        for step in range(size):
+            hits = by_row[own[size - 1 - step], start : start + length]
+            for k in range(length):
+                miss = ~hits[k]
+                second = ones[k] & miss
+                ones[k] ^= miss
+                carry[k] = twos[k] & second
+                twos[k] ^= second
+            for digit in range(2, digits):
+                higher = counters[digit]
+                for k in range(length):
+                    incoming = carry[k]
+                    carry[k] = higher[k] & incoming
+                    higher[k] ^= incoming
+            everyone = -1
+            for k in range(length):
+                out[k] |= carry[k]
+                everyone &= out[k]
+            if everyone == -1:
+                break
+        for k in range(length):
+            bits = ~out[k]
+            while bits:
+                other = 64 * (start + k) + trailing_zeros(bits)
+                if other < count and other != ray:
+                    near[found] = other
+                    found += 1
+                bits &= bits - 1
+    return found
+
+
+@numba.njit(cache=True, nogil=True)
+def fingerprints(
+    tight: np.ndarray, words: int, ray: int, near: np.ndarray, found: int, prints: np.ndarray
+) -> None:
+    """Fold the rows that each near ray shares with `ray` into one word. Subsets fold to subsets."""
+    for a in range(found):
+        prints[a] = 0
+    for w in range(words):
+        own = tight[w, ray]
+        if own:
+            for a in range(found):
+                prints[a] |= own & tight[w, near[a]]
+
+
+@numba.njit(cache=True, nogil=True)
+def is_covered(
+    tight: np.ndarray, shared: np.ndarray, near: np.ndarray, prints: np.ndarray, found: int, partner: int
+) -> bool:
+    """Whether a near ray other than near[partner] lies on all the `shared` rows."""
+    wanted = prints[partner]
+    for start in range(0, found, 32):
+        block, hits = prints[start : min(found, start + 32)], 0
+        for k in range(len(block)):
+            hits += wanted & ~block[k] == 0
+        for k in range(len(block) if hits else 0):
+            if wanted & ~block[k] == 0 and start + k != partner:
+                third, w = near[start + k], 0
+                while w < len(shared) and shared[w] & ~tight[w, third] == 0:
+                    w += 1
+                if w == len(shared):
+                    return True
+    return False

@@ -1,0 +1,1 @@
+"""Exact numbers, exact linear algebra, and the machine words that kernels use."""

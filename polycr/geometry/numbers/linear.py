@@ -1,0 +1,57 @@
+"""Exact linear algebra, on FLINT."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import flint
+
+from polycr.geometry.numbers.rationals import Rational, primitive
+
+Rows = Sequence[Sequence[Rational]]
+Vector = tuple[int, ...]
+
+
+def dot(left: Sequence[Any], right: Sequence[Any]) -> Any:
+    """The inner product, in the arithmetic of the entries."""
+    return sum(a * b for a, b in zip(left, right, strict=True) if a)
+
+
+def _scaled(rows: Rows) -> Any:
+    return flint.fmpz_mat([list(primitive(row)) for row in rows])
+
+
+def rank(rows: Rows) -> int:
+    """The rank of a rational matrix."""
+    return int(_scaled(rows).rank()) if len(rows) else 0
+
+
+def pivot_columns(rows: Rows) -> list[int]:
+    """The first maximal set of linearly independent columns."""
+    if not len(rows):
+        return []
+    echelon, _, count = _scaled(rows).rref()
+    return [next(k for k, entry in enumerate(row) if entry) for row in echelon.tolist()[:count]]
+
+
+def nullspace(rows: Rows, width: int) -> list[Vector]:
+    """Primitive integer vectors that span {x : rows·x = 0}, in `width` coordinates."""
+    basis, count = _scaled(rows if len(rows) else [[0] * width]).nullspace()
+    return [primitive(int(basis[i, k]) for i in range(width)) for k in range(count)]
+
+
+def solve(rows: Rows, right: Sequence[Rational]) -> list[Fraction] | None:
+    """The solution of a square system, or None if the matrix is singular."""
+    system = [primitive([*row, value]) for row, value in zip(rows, right, strict=True)]
+    try:
+        solution = flint.fmpz_mat([list(row[:-1]) for row in system]).solve(
+            flint.fmpz_mat([[row[-1]] for row in system])
+        )
+    except ZeroDivisionError:
+        return None
+    return fractions(solution)
+
+
+def fractions(matrix: Any) -> list[Fraction]:
+    """The entries of a FLINT rational matrix, row by row."""
+    return [Fraction(int(entry.p), int(entry.q)) for entry in matrix.entries()]

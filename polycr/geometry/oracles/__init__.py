@@ -1,0 +1,1 @@
+"""Polytopes known through linear optimisation: nearest points, separation and branching."""

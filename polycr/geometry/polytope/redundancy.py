@@ -1,0 +1,117 @@
+"""Which generators of a cone are needed. By duality, also which inequalities are.
+
+Both methods return the positions of the extreme rows, the first of each set of equivalent ones, and
+the positions of the rows whose negatives lie in the cone too: hidden lines, or hidden equations.
+"""
+
+import contextlib
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from polycr.foundation import progress
+from polycr.geometry.conversion.cddlib import maximise
+from polycr.geometry.numbers.linear import Rows, Vector, dot
+from polycr.geometry.numbers.rationals import Rational, primitive
+from polycr.geometry.polytope.listings import negated
+from polycr.geometry.polytope.quotients import Quotient
+
+_CELLS_A_BLOCK = 1 << 18
+
+
+def separating(target: Sequence[Rational], rows: Rows, lines: Rows) -> tuple[int, ...] | None:
+    """A y with rows·y ≥ 0, lines·y = 0 and target·y < 0, or None if the cone holds the target (Farkas)."""
+    conditions = [*((0, *row) for row in rows), (1, *target)]
+    best = maximise(negated(target), conditions, [(0, *line) for line in lines])
+    return primitive(best.point) if best.point and best.value else None
+
+
+def needed_by_programs(rows: Rows, lines: Rows) -> tuple[list[int], list[int]]:
+    """Decide each row by itself. This needs no conversion, whose output may be huge."""
+    hidden, inner = list(range(len(rows))), [0] * len(rows[0])
+    while hidden and (normal := separating([-sum(c) for c in zip(*(rows[k] for k in hidden))], rows, lines)):
+        hidden = [k for k in hidden if not dot(rows[k], normal)]
+        inner = [a + b for a, b in zip(inner, normal)]
+    quotient = Quotient([*lines, *(rows[k] for k in hidden)])
+    first: dict[Vector, int] = {}
+    for k, row in enumerate(map(quotient.reduce, rows)):
+        if any(row):
+            first.setdefault(row, k)
+    return [first[row] for row in _extreme_rows(list(first), inner)], hidden
+
+
+def _extreme_rows(rows: list[Vector], inner: list[int]) -> list[Vector]:
+    """The extreme ones among distinct rays on which `inner` is positive.
+
+    A float projection of each ray onto the others' cone suggests a proof either way, which is then
+    checked exactly. Only where that fails does cddlib get the whole problem.
+    """
+    from scipy.optimize import nnls
+
+    if len(rows) < 3:
+        return rows
+    exact = np.array(rows, dtype=object)
+    rough = (exact / abs(exact).max(axis=1, keepdims=True)).astype(float)
+    heights = exact @ np.array(inner, dtype=object)
+    kept = np.ones(len(rows), dtype=bool)
+    for k, row in enumerate(rows):
+        progress.report("Removing redundant rows", k, len(rows))
+        kept[k] = False
+        others = np.flatnonzero(kept)
+        with contextlib.suppress(RuntimeError):  # nnls ran out of iterations.
+            weights, distance = nnls(rough[others].T, rough[k])
+            if distance > 1e-9:
+                normal = (rough[k] - weights @ rough[others]) / distance
+                values = exact @ np.array([int(entry * 2**40) for entry in normal], dtype=object)
+                # The only maximiser of a linear function on the slice inner·x = 1 is a vertex of it.
+                if (values[others] * heights[k] < values[k] * heights[others]).all():
+                    kept[k] = True
+                    continue
+            elif separating(row, exact[others[weights > 0]].tolist(), ()) is None:
+                continue
+        kept[k] = separating(row, exact[others].tolist(), ()) is not None
+    return list(itertools.compress(rows, kept))
+
+
+def needed_by_incidence(rows: Sequence[Vector], dual: Sequence[Vector]) -> tuple[list[int], list[int]]:
+    """Use the dual cone's rays: a row is extreme if no other is tight on more of them, short of all."""
+    tight = tight_sets(dual, rows)
+    implied = [(1 << len(rows)) - 1] * len(rows)
+    everywhere = (1 << len(rows)) - 1
+    for done, mask in enumerate(tight):
+        progress.report("Removing redundant rows", done, len(tight))
+        everywhere &= mask
+        for k in members(mask):
+            implied[k] &= mask
+    # Rows that are tight on the same rays imply the same rows.
+    equals: dict[int, int] = {}
+    for k, mask in enumerate(implied):
+        equals[mask] = equals.get(mask, 0) | 1 << k
+    extreme = (same for mask, same in equals.items() if mask & ~everywhere == same)
+    return [(same & -same).bit_length() - 1 for same in extreme], members(everywhere)
+
+
+def tight_sets(normals: Sequence[Vector], rows: Sequence[Vector]) -> list[int]:
+    """For each normal, the bit mask of the rows that are orthogonal to it."""
+    if not rows or not normals:
+        return [0] * len(normals)
+    left, right = (max(abs(entry) for row in matrix for entry in row) + 1 for matrix in (normals, rows))
+    dtype = np.int64 if left * right * len(rows[0]) < 2**63 else object
+    columns = np.array(rows, dtype=dtype).T
+    step = max(1, _CELLS_A_BLOCK // len(rows))
+    masks = []
+    for start in range(0, len(normals), step):
+        zero = np.array(normals[start : start + step], dtype=dtype) @ columns == 0
+        masks += [int.from_bytes(bits, "little") for bits in np.packbits(zero, axis=1, bitorder="little")]
+    return masks
+
+
+def members(mask: int) -> list[int]:
+    """The positions of the set bits, ascending."""
+    found = []
+    while mask:
+        lowest = mask & -mask
+        found.append(lowest.bit_length() - 1)
+        mask ^= lowest
+    return found

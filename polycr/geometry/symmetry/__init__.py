@@ -1,0 +1,1 @@
+"""Groups, and conversion by classes under a group."""

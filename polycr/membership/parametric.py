@@ -1,0 +1,190 @@
+"""The exact parameter values at which a line of choice vectors lies in a model."""
+
+import itertools
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from polycr.choices.inequalities import Inequality
+from polycr.choices.vectors import HALF, ChoiceVector, item_count
+from polycr.foundation import progress
+from polycr.foundation.errors import InputError, LimitError, excerpt
+from polycr.foundation.tables import Table, Tabular
+from polycr.geometry.numbers.linear import dot
+from polycr.geometry.numbers.rationals import exact, to_json
+from polycr.membership.verdicts import Verdict, check
+from polycr.models.catalogue import Model, checked_size, model_named
+from polycr.models.certificates import Separation
+
+MAX_ITEMS = 20
+
+Interval = tuple[Fraction, Fraction]
+Limits = tuple[Inequality | None, Inequality | None]
+
+
+@dataclass(frozen=True)
+class ParameterRange(Tabular):
+    """The closed intervals of the parameter on which a family is in a model. A hull has at most one.
+
+    For a hull, `limits` holds the inequalities that fail below and above the interval. One is None
+    where the family leaves the unit cube instead.
+    """
+
+    model: Model
+    parameter: str
+    intervals: tuple[Interval, ...]
+    limits: Limits = (None, None)
+
+    def __contains__(self, value: object) -> bool:
+        return any(low <= exact(value) <= high for low, high in self.intervals)
+
+    @property
+    def condition(self) -> str:
+        """Such as `0 ≤ t ≤ 1/4 or t = 1/2`."""
+        t = self.parameter
+        parts = (f"{t} = {low}" if low == high else f"{low} ≤ {t} ≤ {high}" for low, high in self.intervals)
+        return " or ".join(parts) or "never"
+
+    def to_sympy(self) -> Any:
+        """The range as a sympy set."""
+        import sympy
+
+        return sympy.Union(*(sympy.Interval(*map(sympy.Rational, ends)) for ends in self.intervals))
+
+    def to_table(self) -> Table:
+        """One row an interval."""
+        sides = zip(("Below", "Above"), self.limits)
+        notes = [f"{side} that it violates {limit}." for side, limit in sides if limit is not None]
+        title = f"The values of {self.parameter} at which the family is in {self.model}"
+        return Table(title if self.intervals else f"{title}: none", ("from", "to"), self.intervals, notes)
+
+    def to_json(self) -> dict[str, Any]:
+        """The keys `model`, `parameter`, `intervals` and `limits`."""
+        return {
+            "model": str(self.model),
+            "parameter": self.parameter,
+            "intervals": [list(map(to_json, ends)) for ends in self.intervals],
+            "limits": [limit and limit.to_json() for limit in self.limits],
+        }
+
+
+def parameter_range(family: Mapping[Any, Any] | Iterable[Any], model: Model | str) -> ParameterRange:
+    """The exact set of parameter values at which a family of choice vectors is in a model's closure.
+
+    `family` is written like a ChoiceVector, with entries affine in one sympy symbol. Values that take a
+    probability outside [0, 1] are never in the range.
+
+    Raises InputError for an entry that is not affine or a missing pair, and LimitError past 20 items
+    or if membership is left undecided.
+
+    >>> import sympy
+    >>> p = sympy.Symbol("p")
+    >>> parameter_range([p, 1 - p, p], "css").condition
+    '1/3 ≤ p ≤ 2/3'
+    """
+    model = model_named(model)
+    if isinstance(family, str | bytes) or not isinstance(family, Iterable):
+        raise InputError(
+            f"{excerpt(family)} is not a family. Give a list like [p, 1 - p, p], with a sympy symbol."
+        )
+    entries = list(family.values() if isinstance(family, Mapping) else family)
+    symbols = set().union(*(getattr(entry, "free_symbols", ()) for entry in entries))
+    if len(symbols) != 1:
+        raise InputError(f"The family has {len(symbols)} symbols. Write it with exactly one sympy symbol.")
+    symbol = symbols.pop()
+    lines = [_line(entry, symbol) for entry in entries]
+    items = None
+    if isinstance(family, Mapping):
+        items, lines = _by_pair(list(family), lines)
+    start, direction = zip(*lines)
+    return line_range(start, direction, model, items=items, parameter=str(symbol))
+
+
+def _line(entry: Any, symbol: Any) -> tuple[Fraction, Fraction]:
+    """The constant and the slope of an entry."""
+    if not getattr(entry, "free_symbols", None):
+        return _number(entry), Fraction(0)
+    polynomial = entry.as_poly(symbol, domain="EX")
+    if polynomial is None or polynomial.degree() > 1:
+        raise InputError(f"{excerpt(entry)} is not affine in {symbol}. Write it as a + b*{symbol}.")
+    return _number(polynomial.nth(0)), _number(polynomial.nth(1))
+
+
+def _number(value: Any) -> Fraction:
+    return exact(float(value) if getattr(value, "is_Float", False) else value)
+
+
+def _by_pair(keys: list[Any], lines: list[Interval]) -> tuple[tuple[str, ...], list[Interval]]:
+    items = ChoiceVector(dict.fromkeys(keys)).items
+    given: dict[tuple[str, ...], Interval] = {}
+    for (a, b), (constant, slope) in zip(keys, lines):
+        if given.setdefault((str(a), str(b)), (constant, slope)) != (constant, slope):
+            raise InputError(f"ρ({a},{b}) and ρ({b},{a}) do not sum to 1. Correct one, or give only one.")
+        given[str(b), str(a)] = (1 - constant, -slope)
+    for a, b in itertools.combinations(items, 2):
+        if (a, b) not in given:
+            raise InputError(f"The family has no entry for ρ({a},{b}). Give every pair.")
+    return items, [given[pair] for pair in itertools.combinations(items, 2)]
+
+
+def line_range(
+    start: Sequence[Fraction],
+    direction: Sequence[Fraction],
+    model: Model,
+    *,
+    items: Sequence[str] | None = None,
+    parameter: str = "t",
+) -> ParameterRange:
+    """`parameter_range` for the line start + t·direction."""
+    checked_size(item_count(len(start)), MAX_ITEMS, "a parameter range")
+    if not any(direction):
+        raise InputError(f"The family does not depend on {parameter}. Use `check` for a single vector.")
+    spans = [sorted((-p / d, (1 - p) / d)) for p, d in zip(start, direction) if d]
+    low, high = max(span[0] for span in spans), min(span[1] for span in spans)
+    if low > high or not all(0 <= p <= 1 for p, d in zip(start, direction) if not d):
+        raise InputError(f"No value of {parameter} keeps every probability in [0, 1]. Correct the family.")
+
+    def verdict(t: Fraction) -> Verdict:
+        found = check(ChoiceVector([p + t * d for p, d in zip(start, direction)], items), model)
+        if found.member is None:
+            raise LimitError(f"Membership in {model} is undecided at {parameter} = {t}. Use fewer items.")
+        return found
+
+    if not model.is_hull:
+        return ParameterRange(model, parameter, _by_cells(verdict, _crossings(start, direction, low, high)))
+    limits: list[Inequality | None] = [None, None]
+    ends = [low, high]
+    for side, inward in enumerate((1, -1)):
+        # Each cut holds on the hull, so no member lies before the point where the line satisfies it.
+        while isinstance(proof := verdict(ends[side]).certificate, Separation):
+            limits[side] = cut = proof.inequality
+            slope = dot(cut.coefficients, direction)
+            if slope * inward < 0:
+                ends[side] = (cut.bound - dot(cut.coefficients, start)) / slope
+            if slope * inward >= 0 or ends[0] > ends[1]:
+                return ParameterRange(model, parameter, ())
+    return ParameterRange(model, parameter, ((ends[0], ends[1]),), (limits[0], limits[1]))
+
+
+def _crossings(
+    start: Sequence[Fraction], direction: Sequence[Fraction], low: Fraction, high: Fraction
+) -> list[Fraction]:
+    """The ends, and the values between at which an entry meets ½, another entry, or another's reverse."""
+    lines = {(side * (p - HALF), side * d) for p, d in zip(start, direction) for side in (1, -1)}
+    meetings = ((q - p) / (d - e) for (p, d), (q, e) in itertools.combinations(lines, 2) if d != e)
+    return sorted({low, high, *(t for t in meetings if low < t < high)})
+
+
+def _by_cells(verdict: Callable[[Fraction], Verdict], crossings: list[Fraction]) -> tuple[Interval, ...]:
+    """An individual model only compares strengths, so its verdict is constant between crossings."""
+    intervals: list[Interval] = []
+    for k, t in enumerate(crossings):
+        progress.report("Following the family", k, len(crossings))
+        if not verdict(t).member:
+            continue
+        if intervals and intervals[-1][1] == crossings[k - 1] and verdict((crossings[k - 1] + t) / 2).member:
+            intervals[-1] = (intervals[-1][0], t)
+        else:
+            intervals.append((t, t))
+    return tuple(intervals)

@@ -1,0 +1,1 @@
+"""Counting the subsets of items that violate each model."""

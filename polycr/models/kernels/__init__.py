@@ -1,0 +1,1 @@
+"""The fast routes that particular models offer."""

@@ -1,0 +1,1 @@
+"""The verbs that describe a model: its vertices, facets and volume."""

@@ -1,0 +1,1 @@
+"""Facet tables, and the searches that prove them complete."""
