@@ -1,6 +1,5 @@
 """Search for a small exact case that breaks a conjecture."""
 
-import numbers
 import random
 from collections.abc import Callable
 from typing import Any
@@ -11,6 +10,7 @@ from hypothesis import strategies as st
 
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError, excerpt
+from polycr.geometry.numbers.rationals import whole_number
 
 
 def find_counterexample(
@@ -27,9 +27,7 @@ def find_counterexample(
     """
     if not callable(conjecture) or not isinstance(cases, st.SearchStrategy):
         raise InputError("Give a function and then a strategy, such as polycr.strategies.members('css', 4).")
-    for name, value, least in (("examples", examples, 1), ("seed", seed, 0)):
-        if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < least:
-            raise InputError(f"{name} is {excerpt(value)}. Give a whole number, {least} or more.")
+    examples, seed = whole_number(examples, "examples", 1), whole_number(seed, "seed", 0)
 
     def breaks(case: Any) -> bool:
         progress.report("Trying cases")
@@ -42,7 +40,7 @@ def find_counterexample(
         return not answer
 
     options = settings(
-        max_examples=int(examples),
+        max_examples=examples,
         database=None,
         deadline=None,
         derandomize=False,
@@ -51,7 +49,7 @@ def find_counterexample(
         verbosity=Verbosity.quiet,
     )
     try:
-        return find(cases, breaks, settings=options, random=random.Random(int(seed)))
+        return find(cases, breaks, settings=options, random=random.Random(seed))
     except errors.NoSuchExample:
         return None
     except errors.Unsatisfiable:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from polycr.foundation.errors import InputError, LimitError, excerpt
 
@@ -14,7 +15,8 @@ Rational = int | Fraction
 MAX_DIGITS = 1000
 """The most digits that a number may have, and the largest exponent."""
 
-_SHORT_FLOAT_DIGITS = 12
+# By a float's size in bytes. Half, single and double precision hold 3, 7 and 15 digits.
+_SHORT_FLOAT_DIGITS = {2: 2, 4: 5, 8: 12}
 _NUMBER = re.compile(r"[+-]?(?:\d+\s*/\s*\d+|(?:\d+\.?\d*|\.\d+)(?:[eE](?P<exponent>[+-]?\d+))?)", re.ASCII)
 
 
@@ -22,20 +24,54 @@ def exact(value: object) -> Fraction:
     """Read an integer, Fraction, Decimal, sympy rational, string or short float exactly.
 
     A float of at most 12 significant digits means the decimal that it prints as. Any other float
-    has been rounded, and raises InputError.
+    has been rounded, and raises InputError. The result holds Python ints, which cannot overflow.
 
     >>> exact("13/20"), exact(0.65), exact("65e-2")
     (Fraction(13, 20), Fraction(13, 20), Fraction(13, 20))
     """
-    if isinstance(value, Fraction):
+    if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
         return value
-    if isinstance(value, numbers.Rational):
+    value = _unwrapped(value)
+    if isinstance(value, numbers.Rational) and not _is_duration(value):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, str | Decimal):
         return _from_text(str(value))
-    if isinstance(value, numbers.Real):
+    if isinstance(value, numbers.Real) and not _is_duration(value):
         return _from_float(value)
     raise InputError(f"{excerpt(value)} is not a number. Give an integer, a Fraction or a string like '2/3'.")
+
+
+def whole_number(value: object, name: str, least: int, most: int | None = None) -> int:
+    """A Python, NumPy or sympy integer as a Python int. `name` names the option in errors.
+
+    Raises InputError for a bool, a float, a text or a value below `least`, and LimitError past `most`.
+
+    >>> whole_number(3, "n", 2, 8)
+    3
+    """
+    value = _unwrapped(value)
+    whole = None
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool) and not _is_duration(value):
+        whole = int(value)
+        if least <= whole and (most is None or whole <= most):
+            return whole
+    span = f", {least} or more" if most is None else f" from {least:,} to {most:,}"
+    error = LimitError if whole is not None and whole >= least else InputError
+    shown = excerpt(value if whole is None else Decimal(whole))
+    kind = f", of type {type(value).__name__}" if whole is None else ""
+    raise error(f"{name} is {shown}{kind}. Give a whole number{span}.")
+
+
+def _unwrapped(value: Any) -> object:
+    """The scalar in an array of no axes, and Python's bool for NumPy's."""
+    if getattr(value, "shape", None) != () or not hasattr(value, "dtype"):
+        return value
+    return bool(value) if value.dtype.kind == "b" else value[()]
+
+
+def _is_duration(value: Any) -> bool:
+    """NumPy counts its time spans among the integers."""
+    return hasattr(value, "dtype") and value.dtype.kind == "m"
 
 
 def _from_text(text: str) -> Fraction:
@@ -62,9 +98,13 @@ def _from_text(text: str) -> Fraction:
 def _from_float(value: numbers.Real) -> Fraction:
     if not math.isfinite(value):
         raise InputError(f"{value} is not a finite number. Give a value like 0.65, or None if unobserved.")
-    text = str(value)
-    # Single precision holds seven digits, so a short decimal there has at most five.
-    most = _SHORT_FLOAT_DIGITS if getattr(value, "itemsize", 8) >= 8 else 5
+    size = getattr(value, "itemsize", 8)
+    # A long double is usually made from a double, and then prints that one's rounding error.
+    text = str(float(value) if size > 8 and float(value) == value else value)
+    most = _SHORT_FLOAT_DIGITS.get(size, _SHORT_FLOAT_DIGITS[8])
+    # Half precision has no digit to spare, so a third one counts only if the float holds it without error.
+    if size == 2 and Decimal(text) == Decimal(float(value)):
+        return _from_text(text)
     if len(Decimal(text).normalize().as_tuple().digits) > most:
         raise InputError(
             f"The float {text} has been rounded, and rounding can change a verdict. "
@@ -78,9 +118,9 @@ def to_json(value: Rational | None) -> int | str | None:
     if value is None:
         return None
     if value.denominator == 1:
-        return int(value)
+        return int(value.numerator)
     # Decimal prints integers of any length, where str() stops at 4,300 digits.
-    return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}"
+    return f"{Decimal(int(value.numerator))}/{Decimal(int(value.denominator))}"
 
 
 def common_denominator(values: Iterable[Rational]) -> tuple[list[int], int]:

@@ -1,14 +1,28 @@
 """R source that defines the arrays of the package multinomineq: `A` and `b` for Ax ≤ b, or `V`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import IO
 
+from polycr.foundation.errors import InputError
 from polycr.geometry.polytope.listings import Listing, Row, negated
 
 
-def write(listing: Listing, stream: IO[str]) -> None:
-    """Write inequalities, or points. multinomineq has no equations, rays or lines."""
+def write(listing: Listing, stream: IO[str], *, options: Sequence[int] | None = None) -> None:
+    """Write inequalities, or points. multinomineq has no equations, rays or lines.
+
+    `options` gives the number of alternatives in each menu. The columns must then go menu by menu, and
+    leave out each menu's last alternative.
+    """
+    if listing.linear:
+        raise InputError("multinomineq has no equations or lines. Choose another format.")
+    if options is not None and (free := sum(options) - len(options)) != listing.dimension:
+        raise InputError(
+            f"The menus have {free} free probabilities, and the rows {listing.dimension}. "
+            "Leave out the last alternative of each menu."
+        )
     stream.writelines(f"# {note}\n" for note in listing.notes)
+    if options is not None:
+        stream.write(f"options <- c({', '.join(map(str, options))})\n")
     shape = f", ncol = {listing.dimension}, byrow = TRUE)\n"
     if listing.kind == "generators":
         _vector(stream, "V <- matrix(", (row[1:] for row in listing.rows), shape)
