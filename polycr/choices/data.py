@@ -29,9 +29,12 @@ class ChoiceGroup:
         numerator, denominator: The exact share of choices of i over j. Integer arrays, of dtype
             object where 64 bits are too few.
         responses: How many responses lie behind the share; 0 if the source gave probabilities only.
-        ties: How many of those responses were ties, which count half for each item.
+        ties: How many of those responses were ties, which count half for each item. So i was
+            strictly chosen over j in share · responses - ties / 2 of them.
         menus: For each menu of three or more items, in the order of `items`, how often each was chosen,
             summed over subjects.
+        menus_by_subject: The same counts for each menu and then each subject who met it, by position in
+            `subjects`; 0 if the data has no ids.
     """
 
     name: str | None
@@ -44,6 +47,7 @@ class ChoiceGroup:
     responses: np.ndarray
     ties: np.ndarray
     menus: Mapping[tuple[str, ...], tuple[int, ...]] = field(default_factory=dict)
+    menus_by_subject: Mapping[tuple[str, ...], Mapping[int, tuple[int, ...]]] = field(default_factory=dict)
 
     @cached_property
     def vector(self) -> ChoiceVector:
@@ -74,6 +78,15 @@ class ChoiceGroup:
         first, second = place[np.array(pairs(len(self.items)))[self.pair]].T
         kept = (first >= 0) & (second >= 0)
         low, high = np.minimum(first, second)[kept], np.maximum(first, second)[kept]
+        ordered = {
+            menu: tuple(name for name in names if name in menu)
+            for menu in (*self.menus, *self.menus_by_subject)
+            if set(menu) <= set(names)
+        }
+
+        def reordered(menu: tuple[str, ...], counts: tuple[int, ...]) -> tuple[int, ...]:
+            return tuple(counts[menu.index(name)] for name in ordered[menu])
+
         return dataclasses.replace(
             self,
             items=names,
@@ -83,12 +96,11 @@ class ChoiceGroup:
             denominator=self.denominator[kept],
             responses=self.responses[kept],
             ties=self.ties[kept],
-            menus={
-                (ordered := tuple(name for name in names if name in menu)): tuple(
-                    counts[menu.index(name)] for name in ordered
-                )
-                for menu, counts in self.menus.items()
-                if set(menu) <= set(names)
+            menus={ordered[m]: reordered(m, counts) for m, counts in self.menus.items() if m in ordered},
+            menus_by_subject={
+                ordered[menu]: {subject: reordered(menu, counts) for subject, counts in own.items()}
+                for menu, own in self.menus_by_subject.items()
+                if menu in ordered
             },
         )
 

@@ -21,7 +21,7 @@ class Comparisons:
             with a whole sum.
         counted: False if `won` and `lost` are probabilities, with no number of responses behind them.
         order: The items in the source's own order, if it has one.
-        menus: Larger menus: a row of `sheet` in the menu's group, the menu, an item and its count.
+        menus: Larger menus: a row of `sheet` with the group and subject, the menu, an item and its count.
             Such a row has no responses of its own, and may have the same item twice.
     """
 

@@ -59,7 +59,9 @@ def read_menus(sheet: Sheet, roles: Mapping[str, int], request: Request) -> Comp
     rivals = (next(member for member in offer if member != chosen) for offer, chosen in cases)
     first, second = shared_labels(item, Column.of(rivals).take(kind))
     larger = np.flatnonzero(size > 2)
-    cell, start = distinct(groups_of(sheet, request)[1][larger], kind[larger])
+    subject = subject_column(sheet, roles.get("subject"))
+    keys = [groups_of(sheet, request)[1], kind, *([] if subject is None else [subject.codes])]
+    cell, start = distinct(*(key[larger] for key in keys))
     totals = np.zeros(len(start), object)
     np.add.at(totals, cell, counts[larger].astype(object))
     menus = [(r, *cases[kind[r]], total) for r, total in zip(larger[start].tolist(), totals.tolist())]
@@ -69,5 +71,4 @@ def read_menus(sheet: Sheet, roles: Mapping[str, int], request: Request) -> Comp
             "group's `menus`, and are no part of the pairs' probabilities."
         )
     none = np.zeros_like(counts)
-    subject = subject_column(sheet, roles.get("subject"))
     return Comparisons(sheet, first, second, counts * (size == 2), none, none, subject, menus=menus)

@@ -103,18 +103,21 @@ def _lowest_terms(top: np.ndarray, bottom: np.ndarray) -> tuple[np.ndarray, np.n
     return np.array([s.numerator for s in shares], dtype), np.array([s.denominator for s in shares], dtype)
 
 
-def _menus(rows: Comparisons, items: Sequence[str], group: np.ndarray) -> dict[int, dict]:
-    """For each group, the counts of its larger menus, by size and then in the order of the items."""
+def _menus(
+    rows: Comparisons, items: Sequence[str], group: np.ndarray, subject: np.ndarray
+) -> dict[int, dict]:
+    """For each group, each subject's counts in its larger menus, by size and then in the order of items."""
     position = {item: k for k, item in enumerate(items)}
-    counts: dict[tuple[int, int, tuple[int, ...]], Counter[str]] = {}
+    counts: dict[tuple[int, int, tuple[int, ...], int], Counter[str]] = {}
     for row, menu, item, count in rows.menus:
         if count and all(member in position for member in menu):
             places = tuple(sorted(position[member] for member in menu))
-            counts.setdefault((int(group[row]), len(menu), places), Counter())[item] += count
+            key = (int(group[row]), len(menu), places, int(subject[row]))
+            counts.setdefault(key, Counter())[item] += count
     menus: dict[int, dict] = {}
-    for (number, _, places), chosen in sorted(counts.items()):
+    for (number, _, places, person), chosen in sorted(counts.items()):
         menu = tuple(items[place] for place in places)
-        menus.setdefault(number, {})[menu] = tuple(chosen[item] for item in menu)
+        menus.setdefault(number, {}).setdefault(menu, {})[person] = tuple(chosen[item] for item in menu)
     return menus
 
 
@@ -126,7 +129,7 @@ def tally(rows: Comparisons, request: Request) -> tuple[ChoiceGroup, ...]:
     subjects = None if rows.subject is None else rows.subject.sorted()
     subject = np.zeros(len(group), np.int8) if subjects is None else subjects.codes
     records = _records(rows, items, group, subject, request.ties)
-    menus = _menus(rows, items, group)
+    menus = _menus(rows, items, group, subject)
     members = _members(rows, items, group, len(names), request)
     ends = np.searchsorted(records.group, np.arange(len(names) + 1)).tolist()
     groups, empty = [], []
@@ -137,15 +140,16 @@ def tally(rows: Comparisons, request: Request) -> tuple[ChoiceGroup, ...]:
             continue
         own = members[number]
         check_items(len(own), FEWER_ITEMS)
+        larger = menus.get(number, {})
         # The records of a group are sorted by subject.
-        fresh = np.diff(records.subject[part], prepend=-1) > 0
-        people = records.subject[part][fresh].tolist()
+        paired = records.subject[part][np.diff(records.subject[part], prepend=-1) > 0]
+        people = np.union1d(paired, np.array([k for counts in larger.values() for k in counts], int))
         groups.append(
             ChoiceGroup(
                 name,
                 tuple(items[k] for k in own.tolist()),
-                None if subjects is None else tuple(subjects.labels[k] for k in people),
-                np.cumsum(fresh) - 1,
+                None if subjects is None else tuple(subjects.labels[k] for k in people.tolist()),
+                people.searchsorted(records.subject[part]),
                 pair_index(
                     own.searchsorted(records.low[part]), own.searchsorted(records.high[part]), len(own)
                 ),
@@ -153,7 +157,8 @@ def tally(rows: Comparisons, request: Request) -> tuple[ChoiceGroup, ...]:
                 records.denominator[part],
                 records.responses[part],
                 records.ties[part],
-                menus.get(number, {}),
+                {menu: tuple(map(sum, zip(*counts.values()))) for menu, counts in larger.items()},
+                {m: dict(zip(people.searchsorted(list(c)).tolist(), c.values())) for m, c in larger.items()},
             )
         )
     if not groups:
