@@ -22,10 +22,9 @@ from polycr.tables.facets.checkpoints import Checkpoint
 Checkpoint.save_if_due = lambda self: (self.save(), time.sleep(0.2 * self.search._started))
 sys.exit(main())
 """
-# Writes fail past 100 bytes. numba's own cache is not under test.
+# Writes fail past 100 bytes.
 NO_ROOM = """
-import resource, numba.core.caching
-numba.core.caching.Cache.save_overload = lambda *_: None
+import resource
 resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
 """
 

@@ -4,7 +4,6 @@ The kernel does a slice of work and returns, so that its driver hears Ctrl-C, ke
 and owns all memory. It raises OverflowError, and never wraps round, if 64 bits are too few.
 """
 
-import numba
 import numpy as np
 
 from polycr.foundation import progress
@@ -17,7 +16,7 @@ from polycr.geometry.conversion.incidence import (
     near_rays,
     transposed,
 )
-from polycr.geometry.numbers.machine import SAFE, combine
+from polycr.geometry.numbers.machine import SAFE, combine, compiled
 
 _DONE, _PAUSED, _FULL, _OVERFLOW = range(4)
 _ROW, _RANK, _RAYS, _END, _CURSOR = range(5)
@@ -52,7 +51,7 @@ def extreme_rays(
     return rays[: state[_RAYS]].copy(), lines[state[_RANK] :]
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _advance(
     rows: np.ndarray, lines: np.ndarray, rays: np.ndarray, tight: np.ndarray, state: np.ndarray, work: int
 ) -> int:
@@ -91,7 +90,7 @@ def _advance(
     return _DONE
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _evaluate(row: np.ndarray, vectors: np.ndarray, values: np.ndarray) -> bool:
     """values = vectors·row, and whether no sum can have overflowed."""
     largest, weight = 0, 0.0
@@ -106,7 +105,7 @@ def _evaluate(row: np.ndarray, vectors: np.ndarray, values: np.ndarray) -> bool:
     return weight * largest < SAFE
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _trade_line(
     lines: np.ndarray,
     line_values: np.ndarray,
@@ -137,7 +136,7 @@ def _trade_line(
     return True
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _cross(
     rays: np.ndarray, tight: np.ndarray, values: np.ndarray, near: np.ndarray, state: np.ndarray, work: int
 ) -> tuple[int, int]:
@@ -187,7 +186,7 @@ def _cross(
     return _DONE, work
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _discard(
     rays: np.ndarray, tight: np.ndarray, values: np.ndarray, count: int, end: int, index: int
 ) -> int:

@@ -3,10 +3,9 @@
 Bit i of tight[:, r], in 64-bit words, says that row i vanishes on ray r.
 """
 
-import numba
 import numpy as np
 
-from polycr.geometry.numbers.machine import popcount, trailing_zeros
+from polycr.geometry.numbers.machine import compiled, popcount, trailing_zeros
 
 BLOCK = 64
 """Words of rays that are counted together; their counters stay in the fastest cache."""
@@ -14,7 +13,7 @@ BLOCK = 64
 COUNTER_ROWS = 40
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def transposed(tight: np.ndarray, words: int, count: int) -> tuple[np.ndarray, np.ndarray]:
     """For each row the bit set of rays on it, and for each ray the number of its rows."""
     by_row, sizes = np.zeros((64 * words, count // 64 + 1), np.int64), np.zeros(count, np.int64)
@@ -28,7 +27,7 @@ def transposed(tight: np.ndarray, words: int, count: int) -> tuple[np.ndarray, n
     return by_row, sizes
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def near_rays(
     tight: np.ndarray,
     by_row: np.ndarray,
@@ -94,7 +93,7 @@ def near_rays(
     return found
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def fingerprints(
     tight: np.ndarray, words: int, ray: int, near: np.ndarray, found: int, prints: np.ndarray
 ) -> None:
@@ -108,7 +107,7 @@ def fingerprints(
                 prints[a] |= own & tight[w, near[a]]
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def is_covered(
     tight: np.ndarray, shared: np.ndarray, near: np.ndarray, prints: np.ndarray, found: int, partner: int
 ) -> bool:

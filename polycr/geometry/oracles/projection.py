@@ -17,16 +17,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
-kernel = numba.njit(cache=True, nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+from polycr.geometry.numbers.machine import compiled
+
+kernel = compiled(fastmath={"reassoc", "contract"}, error_model="numpy")
 """Compiles with sums in any order, which lets the loops use vector instructions."""
 
 # These allocate nothing, so they can do without reference counts, which cost more than a small step.
-step_kernel = numba.njit(
-    cache=True, nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy", _nrt=False
-)
+step_kernel = compiled(fastmath={"reassoc", "contract"}, error_model="numpy", _nrt=False)
 
 ZERO = 1e-11
 """A violation or a distance under this is rounding error."""

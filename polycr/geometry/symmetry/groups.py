@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import numba
 import numpy as np
+
+from polycr.geometry.numbers.machine import compiled
 
 MAX_WIDTH = 2**15
 MAX_TABLE_ENTRIES = 60_000_000
@@ -121,7 +122,7 @@ def _cosets(subgroup: np.ndarray, generators: list[np.ndarray]) -> np.ndarray | 
     return np.vstack(cosets)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _descend(
     table: np.ndarray,
     blocks: np.ndarray,
@@ -152,7 +153,7 @@ def _descend(
     return count, side
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _canonical_forms(
     table: np.ndarray, blocks: np.ndarray, vectors: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:

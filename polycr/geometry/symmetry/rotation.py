@@ -5,10 +5,9 @@ Each wrapper bounds its products first, and raises OverflowError if 64 bits coul
 
 import math
 
-import numba
 import numpy as np
 
-from polycr.geometry.numbers.machine import SAFE, combine, magnitude
+from polycr.geometry.numbers.machine import SAFE, combine, compiled, magnitude
 
 _BLOCK = 1024
 _LONG = 500_000
@@ -47,7 +46,7 @@ def rotate(
     return normals, blocking
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _block_products(normal: np.ndarray, columns: np.ndarray, start: int, out: np.ndarray) -> None:
     for j in range(len(out)):
         out[j] = 0
@@ -58,7 +57,7 @@ def _block_products(normal: np.ndarray, columns: np.ndarray, start: int, out: np
                 out[j] += weight * entries[j]
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _products(normals: np.ndarray, columns: np.ndarray, reduced: bool) -> np.ndarray:
     out = np.empty((len(normals), columns.shape[1]), normals.dtype)
     for r in range(len(normals)):
@@ -74,7 +73,7 @@ def _products(normals: np.ndarray, columns: np.ndarray, reduced: bool) -> np.nda
     return out
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _rotate(
     ridges: np.ndarray, facet: np.ndarray, columns: np.ndarray, slacks: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, bool]:

@@ -6,16 +6,15 @@ is its base's times the apex's lattice height, so all weights stay integers.
 
 import math
 
-import numba
 import numpy as np
 
-from polycr.geometry.numbers.machine import popcount, trailing_zeros
+from polycr.geometry.numbers.machine import compiled, popcount, trailing_zeros
 
 LARGEST = 2**24
 """With entries, slacks and basis entries under this, and width under 2^10, no sum leaves 64 bits."""
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def expand(
     faces: np.ndarray,
     bases: np.ndarray,
@@ -62,7 +61,7 @@ def expand(
     return links[:count], sums[:count]
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _doubled(rows: np.ndarray) -> np.ndarray:
     larger = np.empty((2 * len(rows), rows.shape[1]), np.int64)
     for r in range(len(rows)):
@@ -71,7 +70,7 @@ def _doubled(rows: np.ndarray) -> np.ndarray:
     return larger
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _dot(left: np.ndarray, right: np.ndarray) -> int:
     total = 0
     for k in range(len(left)):
@@ -79,7 +78,7 @@ def _dot(left: np.ndarray, right: np.ndarray) -> int:
     return total
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _facets_of(
     face: np.ndarray, incidence: np.ndarray, least: int, parts: np.ndarray, chosen: np.ndarray
 ) -> int:
@@ -113,7 +112,7 @@ def _facets_of(
     return found
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _apex(face: np.ndarray, parts: np.ndarray, chosen: np.ndarray, found: int) -> int:
     """The vertex on the most facets, which leaves the fewest pyramids."""
     best, apex = -1, -1
@@ -129,7 +128,7 @@ def _apex(face: np.ndarray, parts: np.ndarray, chosen: np.ndarray, found: int) -
     return apex
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def restrict(bases: np.ndarray, normals: np.ndarray) -> bool:
     """Make all but the last vector of each basis span the lattice on which its normal vanishes.
 

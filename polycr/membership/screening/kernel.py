@@ -1,12 +1,13 @@
 """The compiled pass over subsets that `screen` makes, on signed ranks of ρ - ½."""
 
-import numba
 import numpy as np
+
+from polycr.geometry.numbers.machine import compiled
 
 SS, MU, WU, TRIANGLE, UNOBSERVED = (1 << k for k in range(5))
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def next_subsets(current: np.ndarray, n: int, count: int) -> np.ndarray:
     """`count` subsets of range(n) in lexicographic order, from `current`, which moves past them."""
     size = len(current)
@@ -23,7 +24,7 @@ def next_subsets(current: np.ndarray, n: int, count: int) -> np.ndarray:
     return subsets
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def examine(
     subsets: np.ndarray, strength: np.ndarray, seen: np.ndarray, y: np.ndarray, unit: int, strict: bool
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -59,7 +60,7 @@ def examine(
     return flags, shortfalls
 
 
-@numba.njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _sorted_cycle(a: int, b: int, c: int) -> tuple[int, int, int]:
     """The three steps round a triple, largest first, in the direction that makes two of them ≥ 0."""
     high, low = max(a, b, c), min(a, b, c)
@@ -67,7 +68,7 @@ def _sorted_cycle(a: int, b: int, c: int) -> tuple[int, int, int]:
     return (high, middle, low) if middle >= 0 else (-low, -middle, -high)
 
 
-@numba.njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _triple(a: int, b: int, c: int, strict: bool) -> int:
     high, middle, low = _sorted_cycle(a, b, c)
     outer = -low  # The choice between the ends of the path that the other two steps make.
@@ -78,7 +79,7 @@ def _triple(a: int, b: int, c: int, strict: bool) -> int:
     return SS * (outer <= high) | MU * (outer <= middle and not outer == middle == high) | WU * (outer <= 0)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _rows_cross(strength: np.ndarray, items: np.ndarray) -> bool:
     for i in items:
         for j in items:
@@ -92,7 +93,7 @@ def _rows_cross(strength: np.ndarray, items: np.ndarray) -> bool:
     return False
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _has_cycle(strength: np.ndarray, items: np.ndarray) -> bool:
     left, before = (1 << len(items)) - 1, 0
     while left != before:

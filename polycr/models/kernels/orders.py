@@ -6,16 +6,15 @@ have absolute sum under 2^62.
 
 from typing import Any
 
-import numba
 import numpy as np
 
-from polycr.geometry.numbers.machine import trailing_zeros
+from polycr.geometry.numbers.machine import compiled, trailing_zeros
 
 MAX_ITEMS = 20
 """The dynamic program takes n·2^n steps."""
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def prefix_scores(weights: np.ndarray) -> np.ndarray:
     """For each set of items as a bit mask, the best score of its own pairs."""
     n = len(weights)
@@ -37,7 +36,7 @@ def prefix_scores(weights: np.ndarray) -> np.ndarray:
     return scores
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _set_weights(rows: np.ndarray) -> np.ndarray:
     sums = np.zeros((1 << len(rows), rows.shape[1]), rows.dtype)
     for mask in range(1, len(sums)):
@@ -46,7 +45,7 @@ def _set_weights(rows: np.ndarray) -> np.ndarray:
     return sums
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def best_order(weights: np.ndarray) -> tuple[Any, np.ndarray]:
     """The best score and an order that attains it, best item first, by dynamic programming over sets."""
     n = len(weights)
@@ -67,7 +66,7 @@ def best_order(weights: np.ndarray) -> tuple[Any, np.ndarray]:
     return scores[-1], order
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def move_item(order: np.ndarray, source: int, target: int) -> None:
     """Move the item at one place of an order to another."""
     item, step = order[source], 1 if target > source else -1
@@ -76,7 +75,7 @@ def move_item(order: np.ndarray, source: int, target: int) -> None:
     order[target] = item
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def improve_order(weights: np.ndarray, order: np.ndarray) -> float:
     """Move single items, in place, while that raises the score, and return the score."""
     n = len(order)

@@ -1,12 +1,12 @@
 """Local search for a semiorder that scores well under antisymmetric weights."""
 
-import numba
 import numpy as np
 
+from polycr.geometry.numbers.machine import compiled
 from polycr.models.kernels.orders import move_item
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _staircase(weights: np.ndarray, order: np.ndarray, table: np.ndarray) -> float:
     """The best semiorder along an order: the item at place p beats the places from some step onwards.
 
@@ -23,7 +23,7 @@ def _staircase(weights: np.ndarray, order: np.ndarray, table: np.ndarray) -> flo
     return table[n, n]
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def good_semiorder(weights: np.ndarray, starts: np.ndarray, enough: float) -> np.ndarray:
     """The 0/1 matrix of the best semiorder found by moving single items from each starting order."""
     n = len(weights)
