@@ -1,14 +1,15 @@
 """The user's cache of long results and checkpoints.
 
-An entry is one JSON file: `{"version": 1, "sha256": digest of the payload, "payload": …}`.
-A damaged entry reads as absent, and a failed write leaves the previous entry whole.
+An entry is one JSON file: `{"version": 1, "name": …, "sha256": digest of the payload, "payload": …}`.
+An entry that is damaged, or was stored under another name, reads as absent. A failed write leaves the
+previous entry whole. The earliest entries have no `name`, so their payload must show what they are for.
 """
 
 import hashlib
 import json
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from polycr.foundation.errors import InputError
 from polycr.foundation.files import write_text
@@ -28,20 +29,39 @@ def digest(payload: Any) -> str:
     return hashlib.sha256(json.dumps(payload, sort_keys=True).encode()).hexdigest()
 
 
-def load(name: str) -> Any | None:
-    """The payload stored under `name`, or None if it is absent or damaged."""
+class Entry(NamedTuple):
+    """A payload, and whether its file records the name under which it was stored."""
+
+    payload: Any
+    bound: bool
+
+
+def read(name: str, **fields: Any) -> Entry | None:
+    """The entry stored under `name`, or None. Its payload must have the given fields, with these values."""
     try:
         entry = json.loads((folder() / f"{name}.json").read_bytes())
-        if entry["version"] == VERSION and entry["sha256"] == digest(entry["payload"]):
-            return entry["payload"]
+        payload = entry["payload"]
+        if (
+            entry["version"] == VERSION
+            and entry.get("name", name) == name
+            and entry["sha256"] == digest(payload)
+            and all(payload[key] == value for key, value in fields.items())
+        ):
+            return Entry(payload, "name" in entry)
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
         pass
     return None
 
 
+def load(name: str, **fields: Any) -> Any | None:
+    """The payload of the entry that `read` finds, or None."""
+    entry = read(name, **fields)
+    return None if entry is None else entry.payload
+
+
 def store(name: str, payload: Any) -> bool:
     """Store a JSON value atomically, and return whether that worked."""
-    entry = {"version": VERSION, "sha256": digest(payload), "payload": payload}
+    entry = {"version": VERSION, "name": name, "sha256": digest(payload), "payload": payload}
     try:
         folder().mkdir(parents=True, exist_ok=True)
         write_text(folder() / f"{name}.json", json.dumps(entry, separators=(",", ":")))

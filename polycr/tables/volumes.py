@@ -64,8 +64,7 @@ def volume(model: Model | str, n: int, *, jobs: int | None = None, cache: bool =
         raise LimitError(f"{error} Or ask for an estimate (--estimate).") from None
     if not model.is_hull:
         return Volume(model, n, _individual(model, n))
-    saved = store.load(f"volume-{model}-{n}") if cache else None
-    if isinstance(saved, dict) and saved.get("version") == 1:
+    if cache and (saved := store.load(f"volume-{model}-{n}", version=1, model=str(model), n=n, exact=True)):
         return Volume(model, n, exact(saved["volume"]))
     found = Volume(model, n, _hull(model, n, jobs))
     if cache:

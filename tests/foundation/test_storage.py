@@ -38,3 +38,10 @@ def test_a_damaged_entry_reads_as_absent(damage, tmp_path, monkeypatch):
     assert cache.store("entry", {"count": 41}) and cache.load("entry") == {"count": 41}
     (path := tmp_path / "entry.json").write_bytes(damage(path.read_bytes()))
     assert cache.load("entry") is None
+
+
+def test_an_entry_under_another_name_reads_as_absent(tmp_path, monkeypatch):
+    monkeypatch.setenv("POLYCR_CACHE", str(tmp_path))
+    assert cache.store("entry", {"count": 41})
+    (tmp_path / "entry.json").rename(tmp_path / "other.json")
+    assert cache.load("other") is None

@@ -4,10 +4,15 @@ The payload is `{"version": 1, "classes": [[normal, level, processed], …]}`, w
 `hull_cones`. A class is marked processed only in a state that also holds all its neighbours.
 """
 
+import functools
 import time
+from collections.abc import Callable
+from typing import Any
 
 from polycr.foundation import cache
+from polycr.geometry.numbers.linear import Vector
 from polycr.geometry.symmetry.adjacency import Search
+from polycr.tables.facets import hull_cones
 
 VERSION = 1
 _PAUSE_SECONDS = 1.0
@@ -21,14 +26,31 @@ class Checkpoint:
         self.failed = False
         self._due = time.monotonic() + _PAUSE_SECONDS
 
-    def restore(self) -> bool:
-        """Load the saved classes into the search, and return whether there were any."""
-        saved = cache.load(self.name) if self.enabled else None
-        if not isinstance(saved, dict) or saved.get("version") != VERSION or not saved["classes"]:
+    def restore(
+        self,
+        is_facet: Callable[[Vector], bool] | None = None,
+        marks_hold: Callable[[dict[Vector, bool]], bool] = lambda _: False,
+    ) -> bool:
+        """Load the saved classes into the search, and return whether there were any.
+
+        Nothing is loaded unless every normal passes `is_facet`, which by default tests it on the search's
+        cone. A processed mark cannot be tested short of doing the work again. So an entry that does not
+        record its name keeps its marks only if `marks_hold` shows that they are true here.
+        """
+        entry = cache.read(self.name, version=VERSION) if self.enabled else None
+        cone = self.search.cone
+        if entry is None or not (classes := _classes(entry.payload, cone.width)):
             return False
-        orbits = self.search.add([normal for normal, _, _ in saved["classes"]])
-        for orbit, (_, level, processed) in zip(orbits, saved["classes"]):
-            orbit.level, orbit.processed = level, processed
+        normals = [normal for normal, _, _ in classes]
+        try:
+            if not all(map(is_facet or functools.partial(hull_cones.is_facet, cone), normals)):
+                return False
+        except OverflowError:
+            return False
+        marks = {normal: processed for normal, _, processed in classes}
+        trusted = entry.bound or not any(marks.values()) or marks_hold(marks)
+        for orbit, (_, level, processed) in zip(self.search.add(normals), classes):
+            orbit.level, orbit.processed = level, processed and trusted
         return True
 
     def save(self) -> None:
@@ -44,3 +66,16 @@ class Checkpoint:
         """Save, unless that was done a moment ago."""
         if time.monotonic() >= self._due:
             self.save()
+
+
+def _classes(payload: dict[str, Any], width: int) -> list[tuple[Vector, int, bool]]:
+    """The classes in a payload, or none if it is not a checkpoint with normals of this width."""
+    try:
+        classes = [(tuple(normal), level, done is True) for normal, level, done in payload["classes"]]
+    except (KeyError, TypeError, ValueError):
+        return []
+    sound = all(
+        len(normal) == width and all(type(number) is int for number in (*normal, level))
+        for normal, level, _ in classes
+    )
+    return classes if sound else []

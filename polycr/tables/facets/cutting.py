@@ -92,9 +92,12 @@ def _facet_against(task: tuple[Vector, int, Deadline | float]) -> Vector | None:
         interior = (2 * len(vertex), *np.random.default_rng(seed).integers(-1, 2, len(direction)).tolist())
         # Whatever the oracle missed, the result is tight on enough independent partial orders.
         normal = tighten(start, violator, interior, vertex)
-        if (
-            0 < max(map(abs, normal)) < 2**PROOF_BITS
-            and oracle.prove([-a for a in normal[1:]])[0] == normal[0]
-        ):
+        if supports(oracle, normal):
             return normal
     return None
+
+
+def supports(oracle: RelationOracle, normal: Vector) -> bool:
+    """Whether branch and bound proves that the normal's least value on the oracle's hull is zero."""
+    small = any(normal[1:]) and max(map(abs, normal)) < 2**PROOF_BITS
+    return small and oracle.prove([-a for a in normal[1:]])[0] == normal[0]

@@ -57,8 +57,8 @@ def facets(
             "give a time limit (--time-limit SECONDS)."
         )
     name = f"facets-{model}-{n}"
-    cached = store.load(name) if cache and not reference else None
-    if isinstance(cached, dict) and cached.get("version") == 1:
+    wanted = {"version": 1, "model": str(model), "n": n, "status": "complete"}
+    if cache and not reference and (cached := store.load(name, **wanted)):
         return _from_json(cached)
 
     from polycr.tables.facets import (

@@ -16,7 +16,7 @@ from polycr.geometry.numbers.linear import Vector
 from polycr.geometry.symmetry.adjacency import Search
 from polycr.geometry.symmetry.groups import distinct_rows
 from polycr.models.catalogue import Model
-from polycr.tables.facets import acyclic_proof, hull_cones
+from polycr.tables.facets import acyclic_proof, hull_cones, origins
 from polycr.tables.facets.checkpoints import Checkpoint
 from polycr.tables.facets.results import FacetClass, FacetTable, complete_limit
 from polycr.tables.vertices import centred_vertices
@@ -42,7 +42,13 @@ def by_symmetry(
         unlisted = large and model == Model.CMU  # It borrows the cone of `ru`, for the group alone.
         search = Search(functools.partial(hull_cones.hull_cone, Model.RU if unlisted else model, n))
         checkpoint = Checkpoint(f"checkpoint-{model}-{n}", search, resumable)
-        if not checkpoint.restore() and large and not unlisted:
+        if unlisted:
+            from polycr.tables.facets import cutting
+            from polycr.tables.relations import RelationOracle
+
+            # Any search saves facets of a hull within `cmu`, and such a facet is one of `cmu` if valid there.
+            checkpoint.restore(functools.partial(cutting.supports, RelationOracle(model, n, Deadline())))
+        elif not checkpoint.restore(marks_hold=functools.partial(origins.marks_hold, model, n)) and large:
             search.add(_lifted_facets(model, n, Deadline(60, deadline)))
 
         def watch() -> None:
@@ -51,8 +57,6 @@ def by_symmetry(
 
         try:
             if unlisted:
-                from polycr.tables.facets import cutting
-
                 cutting.extend(search, n, deadline, pool, watch)
             elif large and model == Model.CWU:
                 acyclic_proof.complete(search, n, deadline, pool, watch, resumable)
