@@ -12,11 +12,16 @@ from polycr.choices.inequalities import Inequality
 from polycr.choices.vectors import HALF, pairs
 from polycr.claims.claim import Evidence, claim, shown
 from polycr.claims.disjunction import Disjunction
-from polycr.claims.evidence import fresh_facets, rechecked, sampled
+from polycr.claims.evidence import (
+    certificate,
+    defining_classes,
+    defining_points,
+    fresh_facets,
+    sampled,
+    table_is_right,
+    table_polytope,
+)
 from polycr.geometry.numbers.rationals import Rational
-from polycr.membership.verdicts import check
-from polycr.models.catalogue import Model
-from polycr.tables.vertices import centred_vertices, vertices
 
 _HULLS = {"ss": "css", "mu": "cmu", "wu": "cwu"}
 _SUMS: dict[str, tuple[Rational, Rational]] = {"css": (1, 2), "cmu": (1, 2), "cwu": (HALF, 2 + HALF)}
@@ -31,19 +36,21 @@ def theorem_1(hulls: Mapping[str, str] = _HULLS, sizes: Sequence[int] = (3, 4, 5
     for n, (model, hull) in itertools.product(sizes, hulls.items()):
         if (model, n) == ("mu", 5):
             continue
-        system, table, corners = Disjunction(model, n), fresh_facets(hull, n), vertices(hull, n)
+        yield table_is_right(hull, n)
+        system, table = Disjunction(model, n), fresh_facets(hull, n)
+        corners = set(table_polytope(hull, n).vertices)
         where = f"{model}, n = {n}, {system.variables:,} variables"
-        for corner in corners.classes:
-            if not system.feasible(corner.vector):
-                yield False, f"{where}: no solution for the extreme point {shown(corner.vector)} of {hull}"
+        for corner in filter(corners.__contains__, defining_classes(hull, n)):
+            if not system.feasible(corner):
+                yield False, f"{where}: no solution for the extreme point {shown(corner)} of {hull}"
                 return
         for facet in table.classes:
             if system.maximum(facet.coefficients) != facet.bound:
                 yield False, f"{where}: a solution violates the facet {facet.inequality} of {hull}"
                 return
         yield (
-            table.status == "complete",
-            f"{where}: solvable at all {corners.count:,} extreme points, and within all {table.count} facets",
+            True,
+            f"{where}: solvable at all {len(corners):,} extreme points, and within all {table.count} facets",
         )
 
 
@@ -60,8 +67,8 @@ def type_bound(
         m = math.comb(n, 2)
 
         def few(population: Any, hull: str = hull, m: int = m) -> bool:
-            verdict: Any = check(population.aggregate, hull)
-            return bool(verdict.member) and len(verdict.certificate.types) <= most(m) and rechecked(verdict)
+            mixture = certificate(population.aggregate, hull, True)
+            return mixture is not None and len(mixture.types) <= most(m)
 
         crowds = strategies.populations(hull, n, min_types=m + 2, max_types=m + 4)
         yield sampled(
@@ -76,6 +83,7 @@ def type_bound(
 )
 def three_item_facets(sums: Mapping[str, tuple[Rational, Rational]] = _SUMS) -> Evidence:
     for hull, (low, high) in sums.items():
+        yield table_is_right(hull, 3)
         table = fresh_facets(hull, 3)
         cyclic = {facet for facet in table if facet.family != "bound"}
         asserted = {Inequality((1, -1, 1), high - 1), Inequality((-1, 1, -1), 1 - low)}
@@ -103,22 +111,24 @@ def _lemma_bound(gamma: np.ndarray, n: int) -> np.ndarray:
 )
 def dual_lemma(factor: Rational = HALF, seed: int = 0) -> Evidence:
     for n in (3, 4, 5):
+        yield table_is_right("cwu", n)
         m, table = math.comb(n, 2), fresh_facets("cwu", n)
         gamma = -np.array([facet.coefficients for facet in table])
         cuts = [factor * int(b) - HALF * int(g.sum()) for g, b in zip(gamma, _lemma_bound(gamma, n))]
         missed = [facet for facet, cut in zip(table, cuts) if cut > facet.bound]
         yield (
-            not missed and table.status == "complete",
+            not missed,
             f"n = {n}: the conditions imply {table.count - len(missed)} of the {table.count} facets",
         )
         gamma = np.random.default_rng(seed).integers(-9, 10, (500, m))
         if n < 5:
             gamma = np.vstack([gamma, list(itertools.product((-1, 0, 1), repeat=m))])
-        lowest = (centred_vertices("cwu", n) @ gamma.T).min(axis=0).tolist()
+        points = defining_points("cwu", n)
+        lowest = [int((points @ row).min()) for row in gamma]
         tight = sum(HALF * low == -factor * b for low, b in zip(lowest, _lemma_bound(gamma, n).tolist()))
         yield (
             tight == len(gamma),
-            f"n = {n}: the right side is the minimum over cwu for {tight} of {len(gamma)} γ",
+            f"n = {n}: the right side is the minimum over wu for {tight} of {len(gamma)} γ",
         )
 
 
@@ -128,10 +138,9 @@ def dual_lemma(factor: Rational = HALF, seed: int = 0) -> Evidence:
 )
 def minkowski(share: Fraction = HALF) -> Evidence:
     for n in (3, 4, 5):
-        orders, table = centred_vertices(Model.RU, n).astype(object), fresh_facets("cwu", n)
-
-        # All points of wu are used, since the list of extreme points of cwu itself relies on this claim.
-        points = [np.array([2 * p - 1 for p in entry.vector]) for entry in vertices("wu", n).classes]
+        yield table_is_right("cwu", n)
+        orders, table = defining_points("ru", n).astype(object), fresh_facets("cwu", n)
+        points = [np.array([2 * p - 1 for p in rho]) for rho in defining_classes("cwu", n)]
         split = sum((abs(y - share * orders) <= 1 - share).all(axis=1).any() for y in points)
         yield (
             split == len(points),
@@ -144,6 +153,6 @@ def minkowski(share: Fraction = HALF) -> Evidence:
             for row in rows
         )
         yield (
-            valid == len(rows) and table.status == "complete",
+            valid == len(rows),
             f"n = {n}: the average satisfies {valid} of the {len(rows)} classes of facets of cwu",
         )

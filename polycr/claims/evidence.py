@@ -1,17 +1,27 @@
-"""What several claims need: a fresh facet table, a rechecked verdict, and a sampled property."""
+"""What several claims need: rechecked verdicts, ranges and facet tables, and sampled properties."""
 
 import functools
+import itertools
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
+from polycr.choices.vectors import HALF, ChoiceVector
 from polycr.claims.claim import shown
 from polycr.geometry.numbers.linear import dot
 from polycr.geometry.numbers.rationals import exact
+from polycr.geometry.polytope.polyhedra import Polytope
+from polycr.membership.parametric import parameter_range
 from polycr.membership.verdicts import Verdict, check
 from polycr.recheck import recheck
 from polycr.tables.facets.request import facets
 from polycr.tables.facets.results import FacetTable
+from polycr.tables.vertices import vertices
+
+SPANNED_BY = {"ru": "ru", "css": "ss", "cmu": "mu", "cwu": "wu"}
+"""The model whose {0,½,1} points define each hull."""
 
 
 @functools.cache
@@ -20,19 +30,65 @@ def fresh_facets(hull: str, n: int, jobs: int | None = 1) -> FacetTable:
     return facets(hull, n, cache=False, jobs=jobs)
 
 
+@functools.cache
+def table_polytope(hull: str, n: int) -> Polytope:
+    """The set that the facet table's inequalities define."""
+    return Polytope.from_inequalities(*zip(*((f.coefficients, f.bound) for f in fresh_facets(hull, n))))
+
+
+def defining_points(hull: str, n: int) -> np.ndarray:
+    """All points whose convex hull the model is by definition, as integer rows y = 2ρ - 1."""
+    return (2 * vertices(SPANNED_BY[hull], n).to_arrays() - 1).astype(np.int64)
+
+
+def defining_classes(hull: str, n: int) -> list[tuple[Fraction, ...]]:
+    """One of those points, as ρ, from each class under relabelling and reversal."""
+    return [entry.vector for entry in vertices(SPANNED_BY[hull], n).classes]
+
+
+def table_is_right(hull: str, n: int) -> tuple[bool, str]:
+    """The fact that the table lists the facets of the hull of the defining points.
+
+    The search behind a table takes short cuts, and for `cwu` it assumes the Minkowski identity. So the
+    table is only a proposal: its polytope must hold every point, and have no vertex that is not one.
+    """
+    table, solid, points = fresh_facets(hull, n), table_polytope(hull, n), defining_points(hull, n)
+    where, name = f"{hull}, n = {n}", f"the {len(points):,} points of {SPANNED_BY[hull]}"
+    for facet in table:
+        if int((points @ facet.coefficients).max()) + sum(facet.coefficients) > 2 * facet.bound:
+            return False, f"{where}: one of {name} violates {facet}"
+    doubled = set(map(tuple, (points + 1).tolist()))
+    for corner in solid.vertices:
+        if tuple(2 * p for p in corner) not in doubled:
+            return False, f"{where}: the table's vertex {shown(corner)} is none of {name}"
+    return (
+        solid.is_bounded and len(solid.facets) == table.count,
+        f"{where}: {table.count} facets hold on {name}, and meet only in {len(solid.vertices):,} of them",
+    )
+
+
 def mixed(weights: Sequence[Any], types: Iterable[Iterable[Any]]) -> tuple[Fraction, ...]:
     """The weighted average of some vectors, written as in the paper."""
     return tuple(dot(list(map(exact, weights)), list(map(exact, column))) for column in zip(*types))
 
 
-def rechecked(verdict: Verdict) -> bool:
-    """Whether the independent checker accepts a verdict's certificate."""
-    return verdict.member is not None and recheck(verdict).valid
+def _proves(verdict: Verdict, rho: Any, model: str, strict: bool) -> bool:
+    """Whether a verdict answers this very question, with a certificate that the checker accepts."""
+    asked = (tuple(verdict.rho), verdict.model, verdict.strict) == (tuple(ChoiceVector(rho)), model, strict)
+    return asked and verdict.member is not None and recheck(verdict).valid
+
+
+def certificate(rho: Any, model: str, member: bool, *, strict: bool = False) -> Any:
+    """A rechecked certificate that ρ is, or is not, in a model. None if `check` gives none."""
+    verdict = check(rho, model, strict=strict)
+    return verdict.certificate if verdict.member is member and _proves(verdict, rho, model, strict) else None
 
 
 def membership(rho: Any, model: str, asserted: bool, name: str = "") -> tuple[bool, str]:
     """The fact that ρ is, or is not, in a model."""
     verdict = check(rho, model)
+    if not _proves(verdict, rho, model, False):
+        return False, f"{name or shown(rho)} has no certificate for {model} that rechecks"
     proof: Any = verdict.certificate
     match proof.kind:
         case "mixture":
@@ -44,9 +100,44 @@ def membership(rho: Any, model: str, asserted: bool, name: str = "") -> tuple[bo
         case _:
             reason = f"{', '.join(proof.items)} violate it"
     found = f"{name or shown(verdict.rho)} is {'in' if verdict.member else 'outside'} {model}: {reason}"
-    if not rechecked(verdict):
-        return False, f"{found}, but the certificate does not recheck"
     return verdict.member is asserted, found
+
+
+def proven_range(family: Sequence[Any], symbol: Any, model: str) -> tuple[Any, tuple[bool, str]]:
+    """What `parameter_range` finds for a family, and the fact that rechecked verdicts bear it out."""
+    found = parameter_range(family, model)
+    lines = [(exact(p.subs(symbol, 0)), exact(p.diff(symbol))) for p in family]
+
+    def at(t: Fraction) -> list[Fraction]:
+        return [start + t * slope for start, slope in lines]
+
+    spans = [sorted((-start / slope, (1 - start) / slope)) for start, slope in lines if slope]
+    first, last = max(low for low, _ in spans), min(high for _, high in spans)
+    if model in SPANNED_BY:
+        ends = _nearest_member(at, first, last, model), _nearest_member(at, last, first, model)
+        right = found.intervals == (ends,)  # A hull is convex.
+    else:
+        # An individual model only compares strengths, so its verdict can change only where two meet.
+        strengths = {(side * (start - HALF), side * slope) for start, slope in lines for side in (1, -1)}
+        meetings = {(q - p) / (d - e) for (p, d), (q, e) in itertools.combinations(strengths, 2) if d != e}
+        stated = {end for interval in found.intervals for end in interval}
+        cuts = sorted({first, last, *stated, *(t for t in meetings if first < t < last)})
+        probes = [*cuts, *((s + t) / 2 for s, t in itertools.pairwise(cuts))]
+        right = all(first <= t <= last and certificate(at(t), model, t in found) is not None for t in probes)
+    doubt = "" if right else ", which the certificates do not bear out"
+    return found, (right, f"in {model} exactly when {found.condition}{doubt}")
+
+
+def _nearest_member(
+    at: Callable[[Fraction], list[Fraction]], t: Fraction, goal: Fraction, hull: str
+) -> Fraction | None:
+    """The first member on the way from t to the goal. A violated inequality fails until it is tight."""
+    while (cut := certificate(at(t), hull, False)) is not None:
+        here, there = (dot(cut.coefficients, at(s)) - cut.bound for s in (t, goal))
+        if there > 0:
+            return None
+        t += (goal - t) * here / (here - there)
+    return None if certificate(at(t), hull, True) is None else t
 
 
 def sampled(

@@ -6,10 +6,8 @@ from typing import Any
 
 from polycr.choices.vectors import ChoiceVector, pairs
 from polycr.claims.claim import Evidence, claim, shown
-from polycr.claims.evidence import membership, mixed
+from polycr.claims.evidence import certificate, membership, mixed, proven_range
 from polycr.geometry.numbers.rationals import exact
-from polycr.membership.parametric import parameter_range
-from polycr.membership.verdicts import check
 
 _SCOPE = "exact, for the numbers given"
 _CONDORCET = ("abc", "bca", "cab")
@@ -54,10 +52,9 @@ def condorcet(only_wu: Sequence[str] = ("0.9", "0.6", "0.9")) -> Evidence:
 )
 def closure_example(edge: Sequence[str] = ("0.5", "0.5", "0.7")) -> Evidence:
     for rho, asserted in ((("0.49", "0.49", "0.7"), True), (edge, False)):
-        member = check(rho, "wu", strict=True).member
         yield (
-            member is asserted,
-            f"{shown(rho)} {'satisfies' if member else 'violates'} the strict definition",
+            certificate(rho, "wu", asserted, strict=True) is not None,
+            f"{shown(rho)} {'satisfies' if asserted else 'violates'} the strict definition",
         )
     yield membership(edge, "wu", True)
 
@@ -99,7 +96,8 @@ def snack_cycle(best_is_certain: bool = True) -> Evidence:
 
         low, high = (mixed(["1/3"] * 3, types(p))[0] for p in (0, 1))
         p = (rate - low) / (high - low)
-        fits = mixed(["1/3"] * 3, types(p)) == rho and all(check(t, "ss").member for t in types(p))
+        scalable = all(certificate(each, "ss", True) is not None for each in types(p))
+        fits = scalable and mixed(["1/3"] * 3, types(p)) == rho
         as_stated = certain != best_is_certain or round(p, 2) == Fraction("0.87")
         yield fits and as_stated, f"{reading}: the probability is {p} ≈ {float(p):.3f}"
 
@@ -114,6 +112,6 @@ def monte_carlo_direction(inside: int = -1) -> Evidence:
     import sympy
 
     d, third = sympy.Symbol("d"), sympy.Rational(1, 3)
-    found = parameter_range([2 * third + d, third - d, 2 * third + d], "css")
+    found, (right, text) = proven_range([2 * third + d, third - d, 2 * third + d], d, "css")
     signs = [(low < 0, high > 0) for low, high in found.intervals]
-    yield 0 in found and signs == [(inside < 0, inside > 0)], f"in css exactly when {found.condition}"
+    yield right and 0 in found and signs == [(inside < 0, inside > 0)], text

@@ -5,12 +5,11 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 
-from polycr.choices.vectors import HALF, default_items
+from polycr.choices.vectors import HALF, default_items, pairs
 from polycr.claims.claim import Evidence, claim, shown
 from polycr.geometry.conversion import cddlib
 from polycr.geometry.numbers.rationals import Rational
-from polycr.models.catalogue import INDIVIDUAL
-from polycr.models.regions import admissible_rankings, region_inequalities, triples
+from polycr.models.regions import region_inequalities
 from polycr.tables.vertices import vertices
 from polycr.tables.volumes import volume
 
@@ -42,7 +41,7 @@ def _enumerated(model: str, order: Sequence[str]) -> set[Point]:
     scope="exhaustive for n = 3 and 4; up to relabelling for ss at n = 5 and 6, and for wu at n = 5",
 )
 def lemma_1(values: Collection[Rational] = (0, HALF, 1)) -> Evidence:
-    for model, n in [*itertools.product(INDIVIDUAL, (3, 4)), ("ss", 5), ("ss", 6), ("wu", 5)]:
+    for model, n in [*itertools.product(("ss", "mu", "wu"), (3, 4)), ("ss", 5), ("ss", 6), ("wu", 5)]:
         orders = itertools.permutations(default_items(n)) if n <= 4 else [default_items(n)]
         points = set().union(*(_enumerated(model, order) for order in orders))
         strays = sorted(point for point in points if not set(point) <= set(values))
@@ -68,7 +67,8 @@ def vertex_lists(lists: Mapping[str, Collection[Point]] = _PRINTED_LISTS) -> Evi
 
 def _moderate_rankings(n: int) -> int:
     """Rank the pairs from the strongest down; an outer pair must not come after both its inner pairs."""
-    outers = [(outer, {upper, lower}) for upper, lower, outer in triples(n)]
+    at = pairs(n).index
+    outers = [(at((i, k)), {at((i, j)), at((j, k))}) for i, j, k in itertools.combinations(range(n), 3)]
 
     def completions(rest: frozenset[int]) -> int:
         if any(outer in rest and rest.isdisjoint(inner) for outer, inner in outers):
@@ -78,6 +78,12 @@ def _moderate_rankings(n: int) -> int:
     return completions(frozenset(range(math.comb(n, 2))))
 
 
+def _counted_rankings(n: int) -> int:
+    """L from the volume of `mu`, which counts by dynamic programming."""
+    m = math.comb(n, 2)
+    return int(volume("mu", n, cache=False).volume * 2**m * math.factorial(m) / math.factorial(n))
+
+
 @claim(
     "Each order's cube splits into m! simplices, of which L satisfy moderate transitivity. L = 4 for n = 3.",
     scope="exhaustive for n = 3 to 5, where one-by-one enumeration meets the count by dynamic programming",
@@ -85,13 +91,13 @@ def _moderate_rankings(n: int) -> int:
 def simplex_counts(at_three: int = 4) -> Evidence:
     for n in (3, 4, 5):
         m = math.comb(n, 2)
-        listed, counted = _moderate_rankings(n), admissible_rankings("mu", n)
+        listed, counted = _moderate_rankings(n), _counted_rankings(n)
         yield (
             listed == counted and (n > 3 or listed == at_three),
             f"n = {n}: {listed:,} of {math.factorial(m):,} rankings pass, and the count gives {counted:,}",
         )
     for n in (6, 7):
-        yield f"n = {n}: the count alone gives L = {admissible_rankings('mu', n):,}"
+        yield f"n = {n}: the count alone gives L = {_counted_rankings(n):,}"
 
 
 @claim(

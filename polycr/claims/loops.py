@@ -50,13 +50,24 @@ def _cannot_balance(loop: Loop, pi: Ranking) -> bool:
     return bool(totals) and (min(totals) > 0 or max(totals) < 0)
 
 
-def _agrees(loop: Loop, pi: Ranking, outweighs: Criterion) -> bool:
-    """Whether the criterion's answer is borne out by a representation, or by a proof that there is none."""
-    plus, minus = _sides(loop)
-    if outweighs(plus, minus, loop.sigma, pi) or outweighs(minus, plus, loop.sigma, pi):
-        return _cannot_balance(loop, pi)
+def representable(loop: Loop, pi: Ranking) -> bool | None:
+    """True given a checked representation, False given a proof that there is none, and otherwise None."""
+    if _cannot_balance(loop, pi):
+        return False
     witness = check_loop(loop, pi).witness
-    return isinstance(witness, Balance) and _represents(witness, loop, pi)
+    return (isinstance(witness, Balance) and _represents(witness, loop, pi)) or None
+
+
+def _agrees(loop: Loop, pi: Ranking, outweighs: Criterion) -> bool:
+    """Whether the criterion's answer is the proven one."""
+    plus, minus = _sides(loop)
+    blocked = outweighs(plus, minus, loop.sigma, pi) or outweighs(minus, plus, loop.sigma, pi)
+    return representable(loop, pi) is (not blocked)
+
+
+def _lead(loop: Loop, pi: Ranking, s: int, t: int) -> int:
+    """How many more pairs of J⁺ than of J⁻ are among the s strongest and the t hardest."""
+    return sum(sign for sign, row, column in zip(loop.signs, loop.sigma, pi) if row <= s and column <= t)
 
 
 def _patterns(m: int, with_half: bool) -> Iterator[tuple[Loop, Ranking]]:
@@ -117,14 +128,22 @@ _EXAMPLES = {
 )
 def loop_examples(minus_cell: tuple[int, int] = (3, 4)) -> Evidence:
     a, b = (check_loop(*_EXAMPLES[name]) for name in "ab")
-    yield (1, 1) in a.plus_cells and minus_cell in a.minus_cells, f"a: {a.to_table().notes[0]}"
+    loop = Loop(a.rates)
+    yield (
+        _lead(loop, a.ranking, 1, 1) > 0 > _lead(loop, a.ranking, *minus_cell),
+        f"a: {a.to_table().notes[0]}",
+    )
     if isinstance(a.witness, Balance):
         yield (
-            _represents(a.witness, Loop(a.rates), a.ranking),
+            _represents(a.witness, loop, a.ranking),
             f"a: difficulties {shown(a.witness.difficulties)} and utilities "
             f"{shown(a.witness.utilities)} represent it",
         )
-    yield bool(b.plus_cells) and _cannot_balance(Loop(b.rates), b.ranking), f"b: {b.witness}"
+    else:
+        yield False, "a: no representation was found"
+    loop = Loop(b.rates)
+    leads = [_lead(loop, b.ranking, s, t) for s in loop.sigma for t in b.ranking]
+    yield min(leads) >= 0 and max(leads) > 0 and _cannot_balance(loop, b.ranking), f"b: {b.witness}"
 
 
 def has_matching(a: set[int], b: set[int], sigma: Sequence[int], pi: Sequence[int]) -> bool:

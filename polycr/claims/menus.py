@@ -1,15 +1,14 @@
 """The appendix on menus of any size."""
 
+import itertools
 from collections.abc import Sequence
 from fractions import Fraction
 
 from polycr.claims.claim import Evidence, claim, shown
 from polycr.claims.evidence import mixed
-from polycr.membership.menus.hulls import spanning_points
 from polycr.membership.menus.membership import check_menus
 from polycr.membership.menus.recheck import recheck_menus
 from polycr.membership.menus.vectors import MenuVector
-from polycr.models.catalogue import Model
 
 _REVERSAL = (("0.2", "0.6", "0.9", "0.3", "0.6"), ("0.7", "0.6", "0.4", "0.8", "0.05"))
 
@@ -36,22 +35,43 @@ def choice_reversal(subjects: Sequence[Sequence[str]] = _REVERSAL) -> Evidence:
         )
 
 
+def _menus(items: Sequence[str]) -> list[tuple[str, ...]]:
+    return [menu for size in range(2, len(items) + 1) for menu in itertools.combinations(items, size)]
+
+
+def _rise(rho: MenuVector) -> str | None:
+    """How some item's probability rises with its menu, or None if ρ is regular."""
+    for small, large in itertools.combinations(_menus(rho.items), 2):
+        for item in small if set(small) < set(large) else ():
+            if rho[item, large] > rho[item, small]:
+                before, after = (f"{rho[item, menu]} in {shown(menu)}" for menu in (small, large))
+                return f"{item} rises from {before} to {after}"
+    return None
+
+
+def _proven_in(rho: MenuVector, model: str) -> bool:
+    verdict = check_menus(rho, model)
+    return verdict.member is True and recheck_menus(verdict.to_json())
+
+
 @claim(
     "Random utility on menus is regular: adding an item never raises another's probability. "
     "Mixtures of order-independent choosers need not be.",
     scope="exhaustive for random utility at n = 3 and 4, over the linear orders, since "
     "regularity survives mixing",
 )
-def regularity(regular: Model = Model.RU) -> Evidence:
-    for model, n in ((regular, 3), (regular, 4), (Model.CSS, 3)):
-        points = [MenuVector(point) for point in spanning_points(model, n)]
-        irregular = next((rho for rho in points if rho.irregularities()), None)
-        if irregular is None:
-            yield model == regular, f"{model}, n = {n}: all {len(points)} spanning points are regular"
-            continue
-        item, smaller, larger = irregular.irregularities()[0]
-        change = (
-            f"{irregular[item, smaller]} in {shown(smaller)} to {irregular[item, larger]} in {shown(larger)}"
+def regularity(irregular: str = "css") -> Evidence:
+    for items in ("abc", "abcd"):
+        points = [
+            MenuVector(
+                [int(x == min(menu, key=order.index)) for menu in _menus(items) for x in menu[:-1]], items
+            )
+            for order in itertools.permutations(items)
+        ]
+        yield (
+            all(_proven_in(rho, "ru") and _rise(rho) is None for rho in points),
+            f"ru, n = {len(items)}: all {len(points)} spanning points are regular",
         )
-        yield model != regular, f"{model}, n = {n}: at {shown(irregular)}, {item} rises from {change}"
-        return
+    rho = MenuVector(mixed(["1/2", "1/2"], _REVERSAL), "xyz")
+    rise = _rise(rho)
+    yield rise is not None and _proven_in(rho, irregular), f"{irregular}, n = 3: at {shown(rho)}, {rise}"

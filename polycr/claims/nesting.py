@@ -1,79 +1,81 @@
 """Claims on how the hulls nest: ru ⊆ css ⊆ cmu ⊆ cwu, and where the steps are strict."""
 
-import functools
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from polycr.choices.vectors import HALF, ChoiceVector, pairs
 from polycr.claims.claim import Evidence, claim, shown
-from polycr.claims.evidence import fresh_facets, membership
-from polycr.geometry.symmetry.groups import row_keys
-from polycr.membership.parametric import parameter_range
-from polycr.membership.verdicts import check
-from polycr.models.catalogue import HULLS, Model
-from polycr.models.regions import region_points
-from polycr.tables.vertices import vertices
+from polycr.claims.evidence import (
+    SPANNED_BY,
+    certificate,
+    defining_classes,
+    fresh_facets,
+    membership,
+    proven_range,
+    table_is_right,
+)
 
 _SIZES = range(3, 8)
+_RECHECKED = 6
+"""The largest n at which a facet table is converted back to its vertices."""
 _SCOPE = (
     "exhaustive for n = 3 to 7; a witness stays one when a worst item is added, so strictness lasts for all n"
 )
-
-
-def _spanning(hull: Model, n: int) -> np.ndarray:
-    """The points of one order, whose relabellings span the hull."""
-    return np.ones((1, len(pairs(n))), np.int8) if hull == Model.RU else region_points(hull.individual, n)
 
 
 def _with_worst_item(rho: ChoiceVector) -> ChoiceVector:
     return ChoiceVector([rho.matrix[i][j] if j < rho.n else 1 for i, j in pairs(rho.n + 1)])
 
 
-@functools.cache
-def _witness(inner: Model, outer: Model, n: int) -> ChoiceVector | None:
-    """A point of `outer` that `inner` lacks: a smaller one with a worst item added, or an extreme point."""
-    if n > 3 and (smaller := _witness(inner, outer, n - 1)) is not None:
-        return _with_worst_item(smaller)
-    own = {entry.vector for entry in vertices(inner, n).classes}
-    others = (ChoiceVector(entry.vector) for entry in vertices(outer, n).classes if entry.vector not in own)
-    return next((rho for rho in others if not check(rho, inner).member), None)
+def _unproven(hull: str, n: int, model: str) -> ChoiceVector | None:
+    """A defining point of a hull with no rechecked certificate of being in a model, if there is one."""
+    points = map(ChoiceVector, defining_classes(hull, n))
+    return next((rho for rho in points if certificate(rho, model, True) is None), None)
 
 
-def _step(inner: Model, outer: Model, strict_from: int) -> Evidence:
-    for n in _SIZES:
-        if not set(row_keys(_spanning(inner, n))) <= set(row_keys(_spanning(outer, n))):
-            yield False, f"n = {n}: {inner} has a point that {outer} lacks"
-        if (witness := _witness(inner, outer, n)) is None:
+def _witnesses(inner: str, outer: str) -> Iterator[tuple[int, ChoiceVector | None]]:
+    """For n = 3, 4, …: None if `outer` ⊆ `inner` is proven, or else a point that may show otherwise."""
+    witness = None
+    for n in itertools.count(3):
+        witness = _unproven(outer, n, inner) if witness is None else _with_worst_item(witness)
+        yield n, witness
+
+
+def _step(inner: str, outer: str, strict_from: int) -> Evidence:
+    for n, witness in itertools.islice(_witnesses(inner, outer), len(_SIZES)):
+        if (stray := _unproven(inner, n, SPANNED_BY[outer])) is not None:
+            yield False, f"n = {n}: {shown(stray)} of {inner} has no certificate of being in {outer}"
+        if witness is None:
             yield (
                 n < strict_from,
-                f"n = {n}: equal, with the same {vertices(outer, n).count:,} extreme points",
+                f"n = {n}: equal, as each point of {SPANNED_BY[outer]} is a mixture in {inner}",
             )
             continue
         yield n >= strict_from, f"n = {n}: strict, with the witness {shown(witness)}"
-        yield membership(witness, outer.individual, True, f"n = {n}: the witness")
+        yield membership(witness, SPANNED_BY[outer], True, f"n = {n}: the witness")
         yield membership(witness, inner, False, f"n = {n}: the witness")
 
 
 @claim("Nesting (i). ru ⊆ css, with equality for n ≤ 6 and strictly for n ≥ 7.", scope=_SCOPE)
 def ru_in_css(strict_from: int = 7) -> Evidence:
-    yield from _step(Model.RU, Model.CSS, strict_from)
+    yield from _step("ru", "css", strict_from)
 
 
 @claim("Nesting (ii). css ⊆ cmu, with equality for n ≤ 5 and strictly for n ≥ 6.", scope=_SCOPE)
 def css_in_cmu(strict_from: int = 6) -> Evidence:
-    yield from _step(Model.CSS, Model.CMU, strict_from)
+    yield from _step("css", "cmu", strict_from)
 
 
 @claim("Nesting (iii). cmu ⊆ cwu, strictly for every n ≥ 3.", scope=_SCOPE)
 def cmu_in_cwu(strict_from: int = 3) -> Evidence:
-    yield from _step(Model.CMU, Model.CWU, strict_from)
+    yield from _step("cmu", "cwu", strict_from)
 
 
 def _only_triangles(hull: str, n: int, jobs: int | None = 1) -> tuple[bool, str]:
+    if n <= _RECHECKED and not (fact := table_is_right(hull, n))[0]:
+        return fact
     table = fresh_facets(hull, n, jobs)
     # cwu has the shape of a triangle too, with another bound.
     triangle = [c for c in table.classes if c.family == "triangle" and c.inequality.printed_bound == 2]
@@ -116,9 +118,11 @@ _EIGHT = (4, 6, 6, 4, 2, 2, 4, 6, 4, 2, 4, 4, 6, 4, 2, 0, 0, 4, 0, 2, 2, 4, 4, 2
     scope="exact for n = 8, by a witness for each step; adding a worst item carries each to every larger n",
 )
 def eight_items(sixths: Sequence[int] = _EIGHT) -> Evidence:
-    for inner, outer in itertools.pairwise(HULLS):
-        if (witness := _witness(inner, outer, 8)) is not None:
-            yield membership(witness, outer.individual, True)
+    for inner, outer in itertools.pairwise(SPANNED_BY):
+        witness = dict(itertools.islice(_witnesses(inner, outer), len(_SIZES)))[7]
+        if witness is not None:
+            witness = _with_worst_item(witness)
+            yield membership(witness, SPANNED_BY[outer], True)
             yield membership(witness, inner, False, "that point")
         else:
             yield False, f"no point of {outer} lies outside {inner}"
@@ -138,9 +142,10 @@ def seven_item_example(reach: int = 3) -> Evidence:
 
     epsilon = sympy.Symbol("ε")
     family = [1 - epsilon if j - i >= reach else HALF + epsilon for i, j in pairs(7)]
-    scalable, random = (parameter_range(family, model) for model in ("ss", "ru"))
-    yield any(low <= 0 < high for low, high in scalable.intervals), f"in ss exactly when {scalable.condition}"
-    yield not any(low <= 0 for low, _ in random.intervals), f"in ru exactly when {random.condition}"
+    scalable, (right, text) = proven_range(family, epsilon, "ss")
+    yield right and any(low <= 0 < high for low, high in scalable.intervals), text
+    random, (right, text) = proven_range(family, epsilon, "ru")
+    yield right and not any(low <= 0 for low, _ in random.intervals), text
     for low, _ in random.intervals:
         if low > 0:
             yield f"below {low} it violates {random.limits[0]}"

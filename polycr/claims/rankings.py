@@ -1,18 +1,49 @@
 """Claims about three items under a ranking of difficulty: regions, facets and identification."""
 
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from polycr.choices.inequalities import Inequality
 from polycr.choices.vectors import HALF, pairs
 from polycr.claims.claim import Evidence, claim, shown
+from polycr.claims.loops import representable
 from polycr.difficulty.common import common_ranking_hull, difficulty_regions
-from polycr.difficulty.cycles import check_cycles
-from polycr.difficulty.hardest import hardest_pair, hardest_pair_hulls
-from polycr.difficulty.rankings import all_rankings
+from polycr.difficulty.hardest import hardest_pair
+from polycr.difficulty.loops import Loop
+from polycr.difficulty.rankings import Ranking, all_rankings
 from polycr.geometry.numbers.linear import dot
 from polycr.geometry.numbers.rationals import Rational
 from polycr.geometry.polytope.polyhedra import Polytope
+
+_PAIRS = (("a", "b"), ("a", "c"), ("b", "c"))
+_CUBE = list(itertools.product((0, 1), repeat=3))
+
+
+def _fits(rho: Sequence[Fraction], ranking: Ranking) -> bool | None:
+    """Whether one chooser with this ranking of difficulty can have ρ; None if neither is proven."""
+    return representable(Loop([rho[0], rho[2], 1 - rho[1]]), (ranking[0], ranking[2], ranking[1]))
+
+
+def _closed_hull(ranking: Ranking) -> Polytope | None:
+    """The hull of the choosers with this ranking, or None if some case has no proof.
+
+    A representation depends only on the signs of ρ - ½ and the order of their sizes. Each such cell
+    has a point on the grid of eighths, and its corners are certain on the pairs that pass a threshold.
+    """
+    corners = set()
+    for steps in itertools.product(range(-3, 4), repeat=3):
+        if (fits := _fits([HALF + Fraction(step, 8) for step in steps], ranking)) is None:
+            return None
+        if fits:
+            corners |= {tuple(Fraction(s > 0) if abs(s) > low else HALF for s in steps) for low in range(4)}
+    return Polytope.from_points(corners)
+
+
+def _cuts(hull: Polytope) -> set[Inequality]:
+    """The facets other than the cube's."""
+    return {Inequality(*facet) for facet in hull.facets if facet not in Polytope.from_points(_CUBE).facets}
+
 
 # For an order and its reverse: the pairs (stronger, weaker) of entries of ρ, and the share of the cube.
 _REGIONS = {"abc": ([(1, 0)], HALF), "acb": ([], Fraction(1)), "cab": ([(2, 0), (2, 1)], Fraction(1, 3))}
@@ -31,15 +62,15 @@ def three_item_regions(
     for forward, (stronger, share) in regions.items():
         for order in (forward, forward[::-1]):
             signs = [1 if order.index("abc"[i]) < order.index("abc"[j]) else -1 for i, j in pairs(3)]
-            cases, agreeing = list(all_rankings(3, ties=True)), 0
+            cases, agreeing, simplices = list(all_rankings(3, ties=True)), 0, 0
             for sigma in cases:
                 rho = [HALF + sign * Fraction(4 - rank, 8) for sign, rank in zip(signs, sigma)]
-                agreeing += check_cycles(rho, [1, 2, 3]).passes == all(
-                    sigma[e] < sigma[f] for e, f in stronger
-                )
+                fits = _fits(rho, (1, 2, 3))
+                agreeing += fits is all(sigma[e] < sigma[f] for e, f in stronger)
+                simplices += bool(fits) and len(set(sigma)) == 3
             filled = 8 * Polytope.from_points(spanning[tuple(order)]).volume()
             yield (
-                agreeing == len(cases) and filled == share,
+                agreeing == len(cases) and filled == Fraction(simplices, 6) == share,
                 f"{' ≻ '.join(order)}: as stated for {agreeing} of {len(cases)} rankings; "
                 f"fills {filled} of its cube",
             )
@@ -59,18 +90,21 @@ def _doubled(pair: int, weight: int = 2) -> tuple[Inequality, Inequality]:
 )
 def common_ranking_facets(weight: int = 2) -> Evidence:
     for ranking in all_rankings(3, ties=False):
-        found = {facet for facet in common_ranking_hull(ranking).facets if facet.family != "bound"}
+        if (hull := _closed_hull(ranking)) is None:
+            yield False, f"{shown(ranking)}: some chooser has no proof either way"
+            continue
+        found, listed = _cuts(hull), common_ranking_hull(ranking)
+        if set(listed.vertices) != set(hull.vertices):
+            yield False, f"{shown(ranking)}: this is not the hull that `polycr difficulty` uses"
         yield (
-            found == set(_doubled(ranking.index(1), weight)),
+            found == set(_doubled(ranking.index(1), weight)) and len(hull.facets) == 8,
             f"{shown(ranking)}: {', '.join(sorted(map(str, found)))}",
         )
 
 
 def _face_points(planes: Sequence[Inequality]) -> Iterator[tuple[Rational, ...]]:
     """A point in every relatively open cell into which some planes cut the unit cube."""
-    cells = [
-        [(f.coefficients, f.bound) for f in common_ranking_hull([1, 2, 3]).facets if f.family == "bound"]
-    ]
+    cells = [[(facet.coefficients, facet.bound) for facet in Polytope.from_points(_CUBE).facets]]
     for plane in planes:
         halves = (plane.coefficients, plane.bound), (tuple(-c for c in plane.coefficients), -plane.bound)
         split = ([*cell, half] for cell in cells for half in halves)
@@ -92,14 +126,23 @@ def _face_points(planes: Sequence[Inequality]) -> Iterator[tuple[Rational, ...]]
 )
 def identification(strict: bool = True) -> Evidence:
     systems = list(zip(*map(_doubled, range(3))))
-    planes = {facet for hull in hardest_pair_hulls() for facet in hull.facets}.union(*systems)
-    points = sorted(set(_face_points(sorted((p for p in planes if p.family != "bound"), key=str))))
+    hulls = [(r, hull) for r in all_rankings(3, ties=False) if (hull := _closed_hull(r)) is not None]
+    if len(hulls) < 6:
+        yield False, "some chooser has no proof either way"
+        return
+    planes = set().union(*(_cuts(hull) for _, hull in hulls), *systems)
+    points = sorted(set(_face_points(sorted(planes, key=str))))
 
     def satisfies(rho: Sequence[Rational], strictly: bool) -> bool:
         excesses = [[dot(each.coefficients, rho) - each.bound for each in system] for system in systems]
         return any(own <= 0 and (min(rest) > 0 if strictly else min(rest) >= 0) for own, *rest in excesses)
 
-    candidates = {rho: hardest_pair(rho).candidates for rho in points}
+    candidates = {
+        rho: tuple(sorted({_PAIRS[ranking.index(1)] for ranking, hull in hulls if rho in hull}))
+        for rho in points
+    }
+    if any(hardest_pair(rho).candidates != candidates[rho] for rho in points):
+        yield False, "`polycr difficulty` names other pairs than these hulls allow"
     wrong = [rho for rho in points if satisfies(rho, strict) != (candidates[rho] == (("a", "b"),))]
     yield not wrong, f"the systems are right at {len(points) - len(wrong)} of {len(points)} points"
     if tight := [rho for rho in points if satisfies(rho, False) and not satisfies(rho, True)]:

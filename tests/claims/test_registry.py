@@ -46,7 +46,7 @@ ALTERED = {
     "common-ranking-facets": [{"weight": 3}],
     "identification": [{"strict": False}],
     "choice-reversal": [{"subjects": [("0.2", "0.6", "0.9", "0.3", "0.6")] * 2}],
-    "regularity": [{"regular": "css"}],
+    "regularity": [{"irregular": "ru"}],
 }
 
 
@@ -79,6 +79,7 @@ def test_the_printed_forms_that_need_correcting_are_false():
     ("name", "found"),
     [
         ("seven-item-example", "in ru exactly when 1/28 ≤ ε"),
+        ("minkowski", "94 facets hold on the 29,281 points of wu, and meet only in 7,680"),
         ("snack-cycle", "all three pairs: the probability is 23/31"),
         ("matching", "π = (1, 4, 3, 2), J⁺ = (1, 3)"),
     ],
