@@ -64,7 +64,19 @@ class Workers:
                 function = _taking_turns(function, threading.Lock())
         with joblib.parallel_config(backend=backend):
             run = joblib.Parallel(n_jobs=max(2, self.count), return_as="generator_unordered", batch_size=1)
-            yield from run(joblib.delayed(function)(task) for task in tasks)
+            outcomes = run(joblib.delayed(function)(task) for task in tasks)
+            try:
+                for outcome in outcomes:  # noqa: UP028 (`yield from` would close `outcomes`.)
+                    yield outcome
+            finally:
+                # The caller may leave early, as after Ctrl-C or an error. Closing joblib's generator
+                # would warn of unused tasks; an exception inside it cancels them in silence.
+                with contextlib.suppress(_Abandoned):
+                    outcomes.throw(_Abandoned())
+
+
+class _Abandoned(Exception):
+    """No further outcome is wanted."""
 
 
 def _taking_turns(function: Callable[[Task], Outcome], lock: Any) -> Callable[[Task], Outcome]:
