@@ -1,8 +1,10 @@
 # Every target makes its own environment in .venv. It needs Python 3.11+, a C compiler and GMP's headers.
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv/lowest
+TESTS ?= -n 2 --dist loadfile
 
-.PHONY: demo test test-slow lint data docs bench
+.PHONY: demo test test-slow test-lowest lint data docs bench
 
 demo: .venv/core
 	$(BIN)/polycr facets css 6
@@ -14,6 +16,10 @@ test: .venv/dev
 
 test-slow: .venv/dev
 	$(BIN)/pytest -q -m slow
+
+# The tests, with every dependency at the lower bound that pyproject.toml declares. TESTS goes to pytest.
+test-lowest: $(LOWEST)/ready
+	NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/numba" PATH="$(CURDIR)/$(LOWEST)/bin:$$PATH" pytest -q $(TESTS)
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -36,4 +42,10 @@ bench: .venv/bench
 
 .venv/dev .venv/bench: .venv/core
 	$(BIN)/pip install -q -e '.[$(@F)]'
+	touch $@
+
+$(LOWEST)/ready: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -nE '/^dependencies/,/^dev/ s/.*"([a-z0-9-]+)(\[.*\])?>=([0-9a-z.]+).*/\1==\3/p' $< > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/pip install -q -c $(LOWEST)/pins.txt -e '.[dev]'
 	touch $@
