@@ -10,11 +10,11 @@ import os
 import re
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import polycr
+from polycr.foundation import progress
 from polycr.foundation.errors import InputError, PolycrError
-from polycr.foundation.progress import show_progress
 
 COMMANDS = {
     "vertices": "list a model's {0,½,1} points or extreme points, by class",
@@ -70,15 +70,29 @@ def _attach_negative_values(words: Sequence[str]) -> list[str]:
     return joined
 
 
+def _say_interrupted() -> int:
+    progress.clear()
+    print("polycr: interrupted", file=sys.stderr, flush=True)
+    return 130
+
+
+def _stop_if_interrupted(lost: Any) -> None:
+    """Python prints and drops an exception in a destructor or a callback from C, such as the compiler's."""
+    if isinstance(lost.exc_value, KeyboardInterrupt):
+        os._exit(_say_interrupted())
+    sys.__unraisablehook__(lost)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     words = _attach_negative_values(sys.argv[1:] if argv is None else argv) or ["--help"]
     if argv is None:
+        sys.unraisablehook = _stop_if_interrupted
         sys.set_int_max_str_digits(0)
         sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
     try:
         args = build_parser(words[:1]).parse_args(words)
-        with show_progress():
+        with progress.show_progress():
             status = args.run(args)
         sys.stdout.flush()
         return int(status)
@@ -86,10 +100,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"polycr: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
-        print("polycr: interrupted", file=sys.stderr, flush=True)
+        status = _say_interrupted()
         if argv is None:
-            os._exit(130)  # A normal exit would wait for kernels that are still running on threads.
-        return 130
+            os._exit(status)  # A normal exit would wait for kernels that are still running on threads.
+        return status
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0

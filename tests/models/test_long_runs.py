@@ -120,3 +120,14 @@ def test_a_lost_workers_class_is_done_again(table, cluster):
     assert facets("css", 7, scheduler=cluster.scheduler_address, cache=False) == table
     assert lost
     cluster.wait_for_workers(2)
+
+
+def test_ctrl_c_is_heard_inside_a_callback_from_c():
+    script = """
+import ctypes, signal, sys
+from polycr.cli import main, vertices
+vertices.run = lambda _: ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))() or 0
+sys.exit(main.main())
+"""
+    done = subprocess.run([sys.executable, "-c", script, "vertices", "ru", "3"], capture_output=True)
+    assert (done.returncode, done.stderr) == (130, b"polycr: interrupted\n")
