@@ -71,12 +71,14 @@ class Claim:
         """The claim in the paper's own form."""
         return self.altered(self.printed[0], **self.printed[1]) if self.printed else self
 
-    def run(self, **settings: Any) -> ClaimResult:
-        """Check the claim. It holds if there are facts and none contradicts it.
+    @property
+    def settings(self) -> set[str]:
+        """Those of `seed` and `jobs` that the check takes."""
+        return {"seed", "jobs"}.intersection(inspect.signature(self.check).parameters)
 
-        The check receives those of the `settings` (`seed`, `jobs`) that it takes.
-        """
-        options = {key: settings[key] for key in inspect.signature(self.check).parameters if key in settings}
+    def run(self, **settings: Any) -> ClaimResult:
+        """Check the claim. It holds if there are facts and none contradicts it."""
+        options = {key: settings[key] for key in self.settings if key in settings}
         truths, evidence = [], []
         for found in self.check(**options):
             if not isinstance(found, str):

@@ -3,7 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from polycr.cli import choices, options
+from polycr.cli import choices, idle, options
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError, excerpt
 
@@ -23,6 +23,7 @@ _FIGURES = {
     "power": "the power curves of a simulation",
 }
 _SOLIDS = ("models", "difficulty", "hardest")
+_DPI = 150
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -61,14 +62,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
         figure.add_argument(
             "-o", "--output", default=f"{name}.png", metavar="PATH", help="a PNG, SVG or PDF file"
         )
-        figure.add_argument("--dpi", type=int, default=150, help="the resolution of a PNG (default: 150)")
+        figure.add_argument(
+            "--dpi", type=int, default=_DPI, help=f"the resolution of a PNG (default: {_DPI})"
+        )
 
 
 def run(args: argparse.Namespace) -> int:
     """Draw the figure and save it."""
     from polycr.present.plots.canvas import file_format, save_figure
 
-    file_format(args.output)
+    if file_format(args.output) != "png" and args.dpi != _DPI:
+        idle.say(["--dpi"], "on an SVG or a PDF")
     save_figure(_solids(args) if args.figure in _SOLIDS else _flat(args), args.output, dpi=args.dpi)
     progress.clear()
     print(f"Wrote {args.output}")
@@ -88,6 +92,8 @@ def _solids(args: argparse.Namespace) -> "Figure":
     from polycr.present.plots import regions
 
     shown: dict[str, Any] = {}
+    if args.file is None:
+        idle.say(idle.reading_flags(args, but=["--items"] * (args.vector is not None)), "without --data")
     if args.vector is not None:
         shown["point"] = ChoiceVector(options.split(args.vector), args.items and options.split(args.items))
     elif args.file is not None:
@@ -103,7 +109,9 @@ def _solids(args: argparse.Namespace) -> "Figure":
     if args.figure == "models":
         return regions.plot_models(args.models or regions.PAPER_MODELS, **shown)
     if args.figure == "difficulty":
-        return regions.plot_difficulty(options.integers(args.ranking, "--ranking"), **shown)
+        if len(ranking := options.integers(args.ranking, "--ranking")) != 3:
+            raise InputError(f"--ranking has {len(ranking)} ranks. Give three, for ab, ac and bc.")
+        return regions.plot_difficulty(ranking, **shown)
     return regions.plot_hardest(**shown)
 
 

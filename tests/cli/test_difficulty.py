@@ -52,3 +52,16 @@ def test_a_file_gives_the_same_answer_as_its_vector(cli, tmp_path):
 def test_bad_input_exits_with_its_cause(cli, words, cause):
     run = cli("difficulty", *words.split())
     assert run.status == 2 and cause in run.err and not run.out
+
+
+@pytest.mark.parametrize(
+    ("words", "idle"),
+    [
+        ("--loop 0.9,0.2,0.6 --by subject", "--by"),
+        ("--ranking 1,2,3 --collective --items x,y,z", "--items"),
+        ("--vector 0.9,0.8,0.6 --ranking 1,2,3 --items x,y,z --transpose", "--transpose"),
+    ],
+)
+def test_a_reading_flag_with_no_file_is_named(cli, words, idle):
+    run = cli("difficulty", *words.split(), "--json")
+    assert run.json and run.err == f"polycr: {idle} has no effect without a FILE.\n"

@@ -22,6 +22,7 @@ def test_the_name_sets_the_format_and_one_plot_is_always_the_same_file(cli, tmp_
         (["models", "logit"], "Unknown model"),
         (["grid", "--loop", "0.9,0.2,0.6", "--ranking", "a,b,c"], "whole numbers"),
         (["nesting", "8"], "limit"),
+        (["difficulty", "--ranking", "1,2,3,4,5,6"], "Give three"),
         (["nesting", "3", "-o", "absent/a.png"], "Cannot write"),
         (["pie"], "invalid choice"),
     ],
@@ -30,3 +31,17 @@ def test_bad_input_is_named_and_leaves_no_file(cli, tmp_path, monkeypatch, words
     monkeypatch.chdir(tmp_path)
     done = cli("plot", *words)
     assert (done.status, cause in done.err, list(tmp_path.iterdir())) == (2, True, [])
+
+
+@pytest.mark.parametrize(
+    ("words", "note"),
+    [
+        ("nesting 3 --dpi 40 -o a.svg", "--dpi has no effect on an SVG or a PDF"),
+        ("models ru --dpi 40 --items x,y,z --ties drop", "--items, --ties have no effect without --data"),
+        ("models ru --dpi 40 --items x,y,z --vector 1,1,1", None),
+    ],
+)
+def test_a_flag_without_effect_is_named(cli, tmp_path, monkeypatch, words, note):
+    monkeypatch.chdir(tmp_path)
+    done = cli("plot", *words.split())
+    assert (done.status, done.err) == (0, f"polycr: {note}.\n" if note else "")

@@ -1,4 +1,9 @@
+import os
+import subprocess
+import sys
 from pathlib import Path
+
+import pytest
 
 
 def test_claims_that_hold_exit_with_0_and_print_their_keys(cli):
@@ -27,3 +32,28 @@ def test_the_page_of_claims_names_every_claim(cli):
     assert [
         c["name"] for c in cli("verify", "--list", "--json").json["claims"] if f"`{c['name']}`" not in page
     ] == []
+
+
+@pytest.mark.parametrize(
+    ("words", "note"),
+    [
+        (
+            "condorcet --seed 3 --jobs 1 --as-printed",
+            "--seed, --jobs, --as-printed have no effect on these claims",
+        ),
+        ("dual-lemma --list --seed 3", "--seed has no effect on this list"),
+        ("dual-lemma snack-cycle --seed 3 --as-printed", None),
+    ],
+)
+def test_a_flag_that_no_chosen_claim_uses_is_named(cli, words, note):
+    run = cli("verify", *words.split(), "--json")
+    assert run.json["claims"] and run.err == (f"polycr: {note}.\n" if note else "")
+
+
+def test_a_claim_that_samples_leaves_no_file(tmp_path):
+    environment = {k: v for k, v in os.environ.items() if "HYPOTHESIS" not in k} | {
+        "POLYCR_CACHE": str(tmp_path)
+    }
+    words = [sys.executable, "-m", "polycr", "verify", "proposition-1", "--no-cache"]
+    done = subprocess.run(words, cwd=tmp_path, env=environment, capture_output=True)
+    assert (done.returncode, done.stderr, list(tmp_path.iterdir())) == (0, b"", [])

@@ -1,0 +1,24 @@
+"""Saying so when a flag that a command accepts has no effect on the question asked."""
+
+import argparse
+import sys
+from collections.abc import Iterable
+
+from polycr.cli import choices
+
+
+def say(flags: Iterable[str], reason: str) -> None:
+    """Print one line on stderr, if there are any flags."""
+    if names := list(flags):
+        print(
+            f"polycr: {', '.join(names)} {'have' if names[1:] else 'has'} no effect {reason}.",
+            file=sys.stderr,
+        )
+
+
+def reading_flags(args: argparse.Namespace, *, but: Iterable[str] = ()) -> list[str]:
+    """The flags for reading a file that differ from their defaults."""
+    parser = argparse.ArgumentParser()
+    choices.add_options(parser)
+    given = (name for name, default in vars(parser.parse_args([])).items() if getattr(args, name) != default)
+    return [flag for name in given if (flag := f"--{name.replace('_', '-')}") not in but]
