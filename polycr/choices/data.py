@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from polycr.choices.vectors import ChoiceVector, pair_index, pairs
-from polycr.foundation.errors import InputError
+from polycr.foundation.errors import InputError, excerpt
 from polycr.foundation.tables import Table, Tabular
 from polycr.geometry.numbers.rationals import to_json
 
@@ -64,6 +64,25 @@ class ChoiceGroup:
             totals[pair] += Fraction(top, bottom)
         counts = np.bincount(self.pair, minlength=m).tolist()
         return ChoiceVector([t / c if c else None for t, c in zip(totals, counts)], self.items)
+
+    def outcome_counts(self) -> np.ndarray:
+        """Each record's strict choices of i over j, its ties, and its strict choices of j over i.
+
+        Raises InputError for a share that is no whole number of its responses: rounding it here would
+        test another vector than the one that was checked.
+        """
+        responses, ties = self.responses.astype(object), self.ties.astype(object)
+        doubled = 2 * self.numerator.astype(object) * responses - ties * self.denominator
+        if (uneven := doubled % (2 * self.denominator.astype(object)) != 0).any():
+            k = int(uneven.argmax())
+            i, j = pairs(len(self.items))[self.pair[k]]
+            raise InputError(
+                f"The share {Fraction(int(self.numerator[k]), int(self.denominator[k]))} of "
+                f"{excerpt(self.items[i])} over {excerpt(self.items[j])} is no whole number of its "
+                f"{responses[k]} votes. Correct it, or take the nearest count with --round votes."
+            )
+        wins = doubled // (2 * self.denominator.astype(object))
+        return np.column_stack([wins, ties, responses - wins - ties]).astype(np.int64)
 
     @property
     def missing_count(self) -> int:

@@ -7,7 +7,8 @@ import numpy as np
 
 from polycr.foundation.errors import InputError, excerpt
 from polycr.io.choices import headers, responses
-from polycr.io.choices.cells import is_missing, natural_key
+from polycr.io.choices.cells import as_code, is_missing, natural_key
+from polycr.io.choices.columns import note_columns, without_codes
 from polycr.io.choices.reading import read_columns
 from polycr.io.choices.request import make_request
 from polycr.io.choices.sheet import Column, Sheet, listing
@@ -27,16 +28,18 @@ def read_yes_no(
     sheet: str | None = None,
     encoding: str | None = None,
     separator: str | None = None,
+    no_response: object = None,
 ) -> YesNoData:
     """Read a yes/no task from any table that `read_choices` takes, with the same options.
 
     `columns` may name the columns for the roles subject, item and choice. `codes` gives the answers
-    for yes and for no, if they are not words, or 1 and 0. Raises InputError with the row at fault.
+    for yes and for no, if they are not words, or 1 and 0, and `no_response` those for no answer.
+    Raises InputError with the row at fault.
 
     >>> read_yes_no({"subject": [1, 1], "item": ["tea", "tea"], "response": ["yes", "no"]}).yes
     array([1])
     """
-    request = make_request(columns=columns, codes=codes)
+    request = make_request(columns=columns, codes=codes, where=where, no_response=no_response)
     if unknown := set(request.columns) - set(_ROLES):
         raise InputError(f"A yes/no task has no role {min(unknown)}. Choose from: {', '.join(_ROLES)}.")
     if request.codes and len(request.codes) != 2:
@@ -53,9 +56,13 @@ def read_yes_no(
     item_at = _position(table, "item", request.columns)
     with_item = table.take(table.load(item_at).map(bool))
     subject_at, answer_at = (_position(with_item, role, request.columns) for role in ("subject", "choice"))
-    titles = (f"{role} {table.title(k)}" for role, k in zip(_ROLES, (subject_at, item_at, answer_at)))
-    table.notes.append(f"Columns: {', '.join(titles)}.")
-    table = table.skip(table.load(answer_at).map(is_missing), "no answer")
+    note_columns(table, dict(zip(_ROLES, (subject_at, item_at, answer_at))), (), request)
+    table = without_codes(table, [answer_at], request.no_response)
+    given = set(map(as_code, request.codes or ()))
+    silent = table.load(answer_at).map(
+        lambda text: responses.is_no_answer(text) and as_code(text) not in given
+    )
+    table = table.skip(silent, "no answer")
     subject, item = (_names(table, position) for position in (subject_at, item_at))
     yes = _answers(table, table.load(answer_at).names(), request.codes)
     record, lead = distinct(subject.codes, item.codes)
@@ -87,11 +94,12 @@ def _names(table: Sheet, position: int) -> Column:
 def _answers(table: Sheet, column: Column, codes: Sequence[str] | None) -> np.ndarray:
     keys = responses.keys_of(column.present())
     meanings = responses.given_meanings(codes) if codes else responses.yes_no_meanings(keys, responses.FIRST)
-    answer = column.map(lambda label: meanings.get(min(responses.keys_of([label]), default=""), -1), np.int8)
+    answer = column.map(lambda label: meanings.get(as_code(label), -1), np.int8)
     table.refuse(
         (answer != responses.FIRST) & (answer != responses.SECOND),
         lambda r: (
-            f"the answer {excerpt(column[r])} is neither yes nor no. Correct it, or give --codes YES,NO."
+            f"the answer {excerpt(column[r])} is neither yes nor no. Correct it, or give --codes YES,NO. "
+            f"{responses.if_no_answer(column[r])}"
         ),
     )
     return answer == responses.FIRST

@@ -7,7 +7,7 @@ import numpy as np
 
 from polycr.choices.vectors import default_items
 from polycr.foundation.errors import InputError, excerpt
-from polycr.io.choices.cells import TOTALS, is_numeric, is_value
+from polycr.io.choices.cells import TOTALS, as_name, is_numeric, is_value
 from polycr.io.choices.limits import check_items
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import Sheet, listing
@@ -117,7 +117,7 @@ def _bare(sheet: Sheet, request: Request) -> Axes:
             height += 1
         elif height == width and not np.triu(filled, 1).any() and not has_diagonal(sheet):
             top = 1
-        items = request.items or ()
+        items = tuple(map(as_name, request.items or ()))
         if len(items) != width + top:
             items = default_items(width + top)
             sheet.notes.append(f"The matrix names no items, so they are {listing(items, 3)}; see --items.")

@@ -5,7 +5,10 @@ import numbers
 import re
 import unicodedata
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
+
+import numpy as np
 
 from polycr.foundation.errors import InputError
 from polycr.geometry.numbers.rationals import exact, to_json
@@ -38,13 +41,19 @@ def text_of(value: Any) -> str:
         # Half a surrogate pair can come from a JSON escape, and cannot be printed.
         value = _INVISIBLE.sub("", value.encode(errors="backslashreplace").decode())
         return " ".join(unicodedata.normalize("NFC", value.translate(_FULL_WIDTH)).split())
+    if isinstance(value, np.ndarray):
+        return "" if value is np.ma.masked else text_of(list(value) if value.ndim else value[()])
     if value is None or isinstance(value, bool):
         return "" if value is None else str(value)
-    if isinstance(value, numbers.Rational):
-        number = exact(value)
+    if type(value).__name__ in ("NAType", "NaTType", "NaN"):  # Of pandas and sympy.
+        return ""
+    if isinstance(value, numbers.Rational) and not isinstance(value, np.timedelta64):
+        number = Fraction(int(value.numerator), int(value.denominator))
         return str(Decimal(number.numerator) if number.denominator == 1 else to_json(number))
-    if isinstance(value, numbers.Real):
+    if isinstance(value, float | np.floating):
         return _float_text(value)
+    if getattr(value, "is_Float", False):  # Of sympy, which prints as many digits as it holds.
+        return _float_text(float(str(value)))
     if isinstance(value, list | tuple):
         return "|".join(text_of(part if isinstance(part, numbers.Real) else str(part)) for part in value)
     return text_of(str(value))
@@ -53,7 +62,9 @@ def text_of(value: Any) -> str:
 def _float_text(value: Any) -> str:
     if math.isnan(value):
         return ""
-    if abs(value) < 2**53 and value == int(value):
+    if isinstance(value, np.longdouble) and float(value) == value:
+        value = float(value)
+    if abs(float(value)) < 2**53 and value == int(value):
         return str(int(value))
     try:
         exact(value)
@@ -73,6 +84,11 @@ def as_name(value: Any) -> str:
     if _WHOLE_WITH_EXPONENT.fullmatch(text):
         text = format(Decimal(text), "f") if Decimal(text) % 1 == 0 else text
     return whole[1] if (whole := _WHOLE.fullmatch(text)) else str(text)
+
+
+def as_code(text: str) -> str:
+    """A response in the one spelling by which codes are compared."""
+    return as_name(text.replace("−", "-").replace(",5", ".5")).removeprefix("+").casefold()
 
 
 def is_missing(text: str) -> bool:

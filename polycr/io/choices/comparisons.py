@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polycr.foundation.errors import excerpt
+from polycr.io.choices.numerals import whole_counts
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import Column, Sheet, distinct
 from polycr.io.choices.spelling import clean_names
@@ -22,7 +22,7 @@ class Comparisons:
         counted: False if `won` and `lost` are probabilities, with no number of responses behind them.
         order: The items in the source's own order, if it has one.
         menus: Larger menus: a row of `sheet` with the group and subject, the menu, an item and its count.
-            Such a row has no responses of its own, and may have the same item twice.
+            Such a row has no responses of its own.
     """
 
     sheet: Sheet
@@ -38,7 +38,7 @@ class Comparisons:
 
 
 def offered(sheet: Sheet, first: Column, second: Column) -> tuple[Column, Column]:
-    """Two columns of items over one list of names. Raises InputError for a row that is not a pair."""
+    """Two columns of items over one list of names. Raises InputError if an item is missing."""
     first, second = clean_names(sheet, "item", first, second)
     sheet.refuse(
         ~first.map(bool) | ~second.map(bool),
@@ -47,16 +47,24 @@ def offered(sheet: Sheet, first: Column, second: Column) -> tuple[Column, Column
             "(pandas reads an item called NA as missing unless keep_default_na=False.)"
         ),
     )
-    sheet.refuse(
-        first.codes == second.codes,
-        lambda r: f"{excerpt(first[r])} stands against itself. Correct one item, or remove the row.",
-    )
     return first, second
 
 
 def item_columns(sheet: Sheet, roles: Mapping[str, int]) -> list[str]:
     """The names of the first item's column and the second's."""
     return [sheet.names[roles["first"]], sheet.names[roles["second"]]]
+
+
+def repeats(sheet: Sheet, roles: Mapping[str, int], request: Request) -> np.ndarray:
+    """How many responses each row of trials stands for."""
+    if "count" not in roles:
+        return np.ones(len(sheet.rows), np.int8)
+    counts = whole_counts(sheet, roles["count"], request.decimal)
+    sheet.notes.append(
+        f"Each row was repeated as often as column {sheet.title(roles['count'])} says, so {len(counts):,} "
+        f"rows are {sum(counts.tolist()):,} responses. If it is no count of responses, give --column count="
+    )
+    return counts
 
 
 def subject_column(sheet: Sheet, position: int | None) -> Column | None:

@@ -20,7 +20,7 @@ def decode(content: bytes | str, encoding: str | None, notes: list[str]) -> str:
     text = content if isinstance(content, str) else _characters(content, encoding, notes)
     if "\0" in text:
         raise InputError(
-            "The file is not text: it holds zero bytes. Give CSV, TSV, xlsx, JSON Lines or Stata, "
+            "The file is not text: it holds zero bytes. Give CSV, TSV, xlsx, JSON Lines, R or Stata, "
             "or name the encoding with --encoding."
         )
     if "\r" in text:

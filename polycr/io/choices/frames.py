@@ -38,6 +38,8 @@ def pandas_sheet(frame: Any) -> Sheet:
 
     def load(position: int) -> Column:
         cells = index.get_level_values(position) if position < levels else frame.iloc[:, position - levels]
+        if cells.dtype.kind == "f" and getattr(cells.dtype, "itemsize", 8) not in (4, 8):
+            return Column.of(cells.to_numpy())  # Factorizing would change the width, and so the digits.
         try:
             codes, values = cells.factorize()
         except TypeError:  # A cell holds a list.
@@ -75,7 +77,16 @@ def columns_sheet(columns: Mapping[Any, Any]) -> Sheet:
             "A mapping must hold columns of one length, like {'winner': [...], 'loser': [...]}. "
             "Give probabilities by pair to ChoiceVector."
         )
-    return _sheet(columns, len(cells[0]), lambda position: Column.of(cells[position]))
+    # Iterating over a Series would widen its floats, and so spoil their short decimals.
+    return listed_sheet(
+        [(name, c.to_numpy() if hasattr(c, "to_numpy") else c) for name, c in columns.items()]
+    )
+
+
+def listed_sheet(columns: Sequence[tuple[Any, Any]]) -> Sheet:
+    """Columns of one length, each with its name."""
+    size = len(columns[0][1]) if columns else 0
+    return _sheet([name for name, _ in columns], size, lambda position: Column.of(columns[position][1]))
 
 
 def array_sheet(array: Any, request: Request) -> Sheet:
@@ -83,7 +94,7 @@ def array_sheet(array: Any, request: Request) -> Sheet:
     if fields := getattr(getattr(array, "dtype", None), "names", None):
         return columns_sheet({name: array[name] for name in fields})
     if isinstance(array, np.ma.MaskedArray):
-        array = array.tolist()
+        array = [list(row) for row in array] if array.ndim == 2 else array.tolist()
     rows = list(np.atleast_1d(np.asarray(array)) if hasattr(array, "__array__") else array)
     check_size(len(rows))
     if rows and all(isinstance(row, Mapping) for row in rows):
@@ -147,7 +158,7 @@ def _records_sheet(records: Iterator[tuple[int, Any]]) -> Sheet:
     return Sheet(tuple(map(as_name, encoders)), np.array(rows, np.int32), load)
 
 
-def _opened(kind: str, read: Callable[[], Any]) -> Any:
+def opened(kind: str, read: Callable[[], Any]) -> Any:
     """Run another library's reader, which may fail in any way on a damaged file."""
     try:
         with warnings.catch_warnings():
@@ -165,7 +176,7 @@ def stata_sheet(content: bytes) -> Sheet:
     """A Stata file. A column with value labels holds the labels."""
     import pandas
 
-    return pandas_sheet(_opened("Stata file", lambda: pandas.read_stata(io.BytesIO(content))))
+    return pandas_sheet(opened("Stata file", lambda: pandas.read_stata(io.BytesIO(content))))
 
 
 def workbook_sheet(content: bytes, request: Request) -> Sheet:
@@ -183,7 +194,7 @@ def workbook_sheet(content: bytes, request: Request) -> Sheet:
             progress.report(f"Reading rows: {len(rows):,}")
         return rows
 
-    return grid.sheet_of_rows(_opened("xlsx workbook", read), request, notes)
+    return grid.sheet_of_rows(opened("xlsx workbook", read), request, notes)
 
 
 def _worksheet(book: Any, request: Request, notes: list[str]) -> Any:

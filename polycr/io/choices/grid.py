@@ -79,12 +79,14 @@ def find_header(head: Sequence[Row], request: Request) -> Header:
 
 def _is_header(cells: Row, below: Sequence[Row], request: Request) -> bool:
     names = {as_name(cell).casefold() for cell in cells} - {""}
-    named = {name.casefold() for name in request.columns.values() if name and not name.isdecimal()}
+    asked = (name.casefold() for name in (*request.columns.values(), *request.pair_columns))
+    parts = (part.strip() for name in asked for part in ([name] if name in names else name.split("+")))
+    named = {part for part in parts if part and not part.isdecimal()}
     if headers.describes_choices(cells) or (named and named <= names and len(names) > 1):
         return True
     pairs = [pair for cell in cells if (pair := headers.pair_of(cell))]
-    linked = len({item for pair in pairs for item in pair}) < 2 * len(pairs)
-    if linked or (pairs and ("id" in names or headers.with_role(cells, "subject"))):
+    linked = len({item for pair in pairs for item in pair[:2]}) < 2 * len(pairs)
+    if linked or (pairs and ({"id", "response id"} & names or headers.with_role(cells, "subject"))):
         return True
     if matrix := _heads_matrix(cells, names, below):
         check_items(len(names) - _BESIDE_MATRIX, "Give a part of the matrix.", at_least=True)

@@ -4,11 +4,23 @@ import functools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 _SIDES = (
     *(("left", "right"), ("a", "b"), ("1", "2"), ("l", "r"), ("first", "second"), ("home", "away")),
     *(("x", "y"), ("i", "j"), ("one", "two"), ("top", "bottom"), ("white", "black")),
 )
+_FURTHER = {
+    "1": tuple(map(str, (0, *range(3, 100)))),
+    "a": tuple("cdefghijklmnopqrstuvwxyz"),
+    "first": ("third", "fourth", "fifth", "sixth"),
+    "one": ("three", "four", "five", "six"),
+    "x": ("z",),
+    "i": ("k",),
+    "l": ("m", "c"),
+    **dict.fromkeys(("left", "top"), ("middle", "mid", "center", "centre")),
+}
+"""For the word of a first side, those that a third and further options would have."""
 _SIDE_WORDS = {word: side for words in _SIDES for side, word in enumerate(words)}
 
 
@@ -27,39 +39,64 @@ _WINS = _vocabulary(
 _SHARES = _vocabulary(
     "share probability prob p proportion prop rho ρ preference pref percent percentage pct % fraction rate"
 )
+_TRAITS = _vocabulary("student pupil child patient consumer customer individual volunteer")
 _SUBJECTS = _vocabulary(
     "subject subj participant observer respondent rater worker annotator judge person voter assessor "
-    "panelist user sub ppt pid"
+    "panelist user sub ppt pid listener viewer taster evaluator reviewer labeler labeller juror panellist "
+    "interviewee prolificpid sid"
 )
+_SCORES = _vocabulary("score scores goals goal points pts runs")
+# Twin columns with one of these words measure an item on one trial; those with a level's word make it up.
+_MEASURES = _vocabulary(
+    "rt time duration fixation fixations gaze dwell rating ratings value val rank elo price bid position "
+    "pos length len tokens text response answer conversation output"
+)
+_LEVELS = _vocabulary(
+    "level lvl dose intensity strength size amount bitrate quality qp contrast variant type setting "
+    "parameter param degree severity resolution delay"
+)
+_TIE_WORDS = _vocabulary("ties tie draws draw tied indifferent equal same both indiff")
 # Within a role, an earlier name wins over a later one.
 _ROLES = {
-    "subject": _SUBJECTS,
+    "subject": (*_SUBJECTS, *_TRAITS),
+    "trait": _TRAITS,
     "choice": _vocabulary(
         "chosen choice winner selected chose preferred picked pick selection preference response resp answer "
-        "decision outcome result vote label"
+        "decision outcome result vote label keys"
     ),
     "winner": _vocabulary("winner chosen selected preferred better choice"),
     "loser": _vocabulary("loser rejected unchosen notchosen nonchosen notselected unselected worse"),
     "first_wins": ("wins",),
     "second_wins": ("losses",),
-    "ties": _vocabulary("ties tie draws draw tied nties winnertie tiecount indifferent"),
+    "ties": _vocabulary("ties tie draws draw tied nties winnertie tiecount indifferent nopreference nopref"),
     "count": _vocabulary(
         "count counts votes nvotes numvotes votecount totalvotes frequency freq total ntotal n ntrials "
         "trials responses nresponses comparisons ncomparisons games raters voters"
     ),
     "menu": _vocabulary("menu choiceset set options alternatives offered"),
     "item": _vocabulary("item option alternative object"),
-    "group": _vocabulary(
-        "domain reference ref refimage referenceimage refimg scene condition group task set treatment "
-        "experiment study category content criterion"
-    ),
 }
+RESPONDENT = ("ResponseId", "ResponseID", "Response ID")
+"""What Qualtrics calls a row's id, which is no response."""
 _FILLERS = frozenset((*_ITEMS, "is", "was", "of", "for", "over", "no", "nr", "num", "number", "code"))
 # Names run together in one letter case. Short sides are left out: `rater` is no right-hand rate.
 _STEMS = "|".join(word for word in (*_ITEMS, *_WINS, *_SHARES) if len(word) > 1)
 _LONG_SIDES = "left|right|first|second|home|away"
 _JOINED = re.compile(f"({_STEMS})(a|b|{_LONG_SIDES})")
 _JOINED_AFTER = re.compile(f"({_LONG_SIDES})({_STEMS})")
+# What Toloka, Mechanical Turk and PsychoPy put before a column's own name.
+_PREFIX = re.compile(r"^(?:(?i:input|output|assignment):|(?:Input|Answer)\.|\w+\.(?=keys$))")
+_MARKS = [
+    (re.compile(pattern, re.IGNORECASE), mark)
+    for mark, pattern in {
+        ":": r":|[ _]vs\.?[ _]",
+        ">": "[>≻]|[ _]over[ _]",
+        "<": "[<≺]",
+        "=": "[=~∼]",
+        "or": " or ",
+    }.items()
+]
+_QUESTION = re.compile(r"^.*(?:[:,?]| -|\b(?:prefer|choose|pick|like|better|more|rather have)) (?=.+ or )")
 
 
 @functools.lru_cache(maxsize=4096)
@@ -70,7 +107,8 @@ def words(name: str) -> tuple[str, ...]:
     (('is', 'a', 'selected'), ('left', 'item'), ('wins', 'b'))
     """
     found: list[str] = []
-    for word in re.findall(r"[^\W\d_]+|\d+|%", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200]).lower()):
+    name = _PREFIX.sub("", name[:200])
+    for word in re.findall(r"[^\W\d_]+|\d+|%", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()):
         joined = _JOINED.fullmatch(word) or _JOINED_AFTER.fullmatch(word)
         found += joined.groups() if joined else [word]
     return tuple(found)
@@ -81,6 +119,8 @@ def with_role(names: Sequence[str], role: str) -> list[int]:
     known = _ROLES[role]
     ranked = []
     for position, name in enumerate(names):
+        if name in RESPONDENT:
+            continue
         whole = "".join(words(name))
         bare = "".join(word for word in words(name) if word not in _FILLERS)
         for spelling in (whole, re.sub("(id|name)$", "", whole), bare):
@@ -94,12 +134,13 @@ def with_role(names: Sequence[str], role: str) -> list[int]:
 class Twins:
     """Two columns whose names differ only in the side: `wins_a` and `wins_b`, or `left` and `right`.
 
-    `kind` is `items`, `wins`, `shares`, or `other` if the rest of the name is unknown.
+    `stem` is the rest of the name. `kind` is `items`, `wins`, `shares`, or `other` if that is unknown.
     """
 
     first: int
     second: int
     kind: str
+    stem: tuple[str, ...]
 
 
 def twins(names: Sequence[str]) -> list[Twins]:
@@ -114,7 +155,9 @@ def twins(names: Sequence[str]) -> list[Twins]:
             if (partner := dict(_SIDES).get(word)) is not None:
                 before, after = name_words[:k], name_words[k + 1 :]
                 others = places.get((*before, partner, *after), [])
-                found += [Twins(*both, _kind(before + after)) for both in zip(positions, others)]
+                found += [
+                    Twins(*both, _kind(before + after), before + after) for both in zip(positions, others)
+                ]
     return found
 
 
@@ -124,6 +167,58 @@ def _kind(stem: Sequence[str]) -> str:
     if any(word in _WINS for word in stem):
         return "wins"
     return "items" if all(word in _ITEMS or word == "distorted" for word in stem) else "other"
+
+
+def is_score(twin: Twins) -> bool:
+    """Whether twin columns hold each item's score in a contest."""
+    return twin.kind == "other" and any(word in _SCORES for word in twin.stem)
+
+
+def is_measure(twin: Twins) -> bool:
+    """Whether twin columns hold something measured on a trial, and so no part of an item."""
+    return is_score(twin) or any(word in _MEASURES for word in twin.stem)
+
+
+def are_siblings(items: Twins, other: Twins) -> bool:
+    """Whether `other` has as good a claim as `items` to name the items: `dist_level1` beside `dist_type1`."""
+    return items.kind == "other" or not {*items.stem, *_LEVELS}.isdisjoint(other.stem)
+
+
+def further_options(names: Sequence[str], first: int, second: int) -> list[int]:
+    """The columns that continue two: `option_3` after `option_1` and `option_2`; `loser2` after `loser`."""
+    one, other = words(names[first]), words(names[second])
+    places = [k for k, (mine, theirs) in enumerate(zip(one, other)) if mine != theirs]
+    expected = []
+    if with_role([names[second]], "loser"):
+        expected = [(*other, word) for word in ("2", *_FURTHER["1"])]
+    elif len(one) == len(other) and len(places) == 1:
+        [k] = places
+        further = _FURTHER.get(one[k]) or _FURTHER.get(other[k], ())
+        expected = [(*one[:k], word, *one[k + 1 :]) for word in further]
+    positions = {words(name): position for position, name in enumerate(names) if not pair_of(name)}
+    return [positions[name] for name in expected if name in positions]
+
+
+def option_codes(names: Sequence[str]) -> dict[str, int]:
+    """For the columns of some options, each one's place by its name and by the word that sets it apart."""
+    common = set.intersection(*(set(words(name)) for name in names))
+    return {
+        code: place
+        for place, name in enumerate(names)
+        for code in (name.casefold(), " ".join(words(name)), *set(words(name)) - common)
+    }
+
+
+def ties(names: Sequence[str]) -> list[int]:
+    """The columns of ties among counts or shares, best first: `draws`, then `wins_tie` or `n_equal`."""
+    known = {*_TIE_WORDS, *_WINS, *_SHARES}
+    fits = (k for k, n in enumerate(names) if set(words(n)) & set(_TIE_WORDS) and set(words(n)) <= known)
+    return [*with_role(names, "ties"), *(k for k in fits if len(words(names[k])) > 1)]
+
+
+def says_adjusted(name: str) -> bool:
+    """Whether a column's name says that its wins were adjusted for ties."""
+    return not {"adj", "adjusted", "half", "split", "incl", "points", "pts"}.isdisjoint(words(name))
 
 
 def side(name: str) -> int | None:
@@ -162,10 +257,25 @@ def says_percent(name: str) -> bool:
     return not {"percent", "percentage", "pct", "%"}.isdisjoint(words(name))
 
 
-def pair_of(name: str) -> tuple[str, str] | None:
-    """The items of a column called `A:B` or `A vs B`."""
-    parts = [part.strip() for part in re.split(r":|[ _]vs\.?[ _]", name, flags=re.IGNORECASE)]
-    return (parts[0], parts[1]) if len(parts) == 2 and all(parts) else None
+class Pair(NamedTuple):
+    """What a column is about. `mark` is `:` or `or` for a response, `>` for wins of `a`, `=` for ties."""
+
+    a: str
+    b: str
+    mark: str
+
+
+def pair_of(name: str) -> Pair | None:
+    """The pair of a column called `A:B`, `A vs B`, `A or B?`, `A>B` or `A=B`."""
+    if _PREFIX.match(name) or name.startswith(("GOLDEN:", "HINT:", "TASK:", '{"')):
+        return None
+    # An item's own name may hold one of the later marks, so these are tried in turn.
+    for pattern, mark in _MARKS:
+        text = _QUESTION.sub("", name[:300]).removesuffix("?") if mark == "or" else name
+        parts = [part.strip() for part in pattern.split(text)]
+        if len(parts) == 2 and all(parts) and not (mark == ":" and name.endswith("?") and " or " in name):
+            return Pair(parts[1], parts[0], ">") if mark == "<" else Pair(parts[0], parts[1], mark)
+    return None
 
 
 def is_known(name: str) -> bool:
@@ -181,4 +291,5 @@ def describes_choices(names: Sequence[str]) -> bool:
     if with_role(names, "menu") and (with_role(names, "item") or with_role(names, "choice")):
         return True
     outcomes = (with_role(names, "choice"), with_role(names, "first_wins"), one_sided_wins(names))
-    return bool(twins(names)) and (any(outcomes) or bool(shares(names)))
+    both = twins(names)
+    return bool(both) and (any(outcomes) or bool(shares(names)) or any(map(is_score, both)))

@@ -1,5 +1,6 @@
 """Matrices of wins or probabilities, full or one triangle. A cell is its row's item over its column's."""
 
+import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,6 +11,7 @@ from polycr.foundation.errors import InputError, excerpt
 from polycr.io.choices import numerals
 from polycr.io.choices.axes import Axes, find_axes
 from polycr.io.choices.cells import is_missing
+from polycr.io.choices.columns import without_codes
 from polycr.io.choices.comparisons import Comparisons, groups_of, subject_column
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import Column, Sheet, distinct, stacked
@@ -45,22 +47,32 @@ class _Cells:
 def read_matrix(sheet: Sheet, roles: Mapping[str, int], request: Request) -> Comparisons:
     """Each pair's one or two cells as one comparison."""
     axes = find_axes(sheet, request)
+    axes = dataclasses.replace(axes, sheet=without_codes(axes.sheet, axes.across, request.no_response))
     cells = _filled_cells(axes, request.transpose)
+    if request.self_pairs == "drop" and not cells.off_diagonal.all():
+        sheet.notes.append("Left out the diagonal: an item against itself.")
+        cells = cells.take(cells.off_diagonal)
     opposite = _opposites(cells, roles, request)
     _check_names(axes, cells, opposite)
     mark = numerals.decimal_mark(sheet, cells.text.present(), request.decimal)
-    content = request.values or _content(cells, opposite, mark)
+    content = request.values or _content(cells, opposite, mark, bool(request.round))
     # `whole` is what two opposite cells add up to, if that is known.
     if content == "counts":
+        if request.round:
+            raise InputError("The matrix holds counts, which take no --round. Omit it, or give --values.")
         values = numerals.parse_column(cells.text, lambda text: numerals.count(text, mark), cells.place)[0]
         whole, weight = request.votes, 1
     else:
         votes = None if request.votes is None else np.full(len(opposite), request.votes)
-        values = numerals.shares(cells.sheet, cells.text, votes, content == "percent", cells.place)
+        values = numerals.shares(
+            cells.sheet, cells.text, votes, content == "percent", cells.place, request.round
+        )
         whole, weight = 1, request.votes or 1
     used = cells.off_diagonal & ~_padding(cells, values, opposite, whole, request)
     opposite = np.where(used[opposite], opposite, -1)
     others = np.where(opposite >= 0, values[opposite], (whole or 0) - values)
+    if step := numerals.rounding_step(request.round):
+        others = np.where(abs(values + others - 1) <= step, 1 - values, others)
     totals = set((values + others)[used].tolist())
     _check_diagonal(cells, values, whole or (min(totals) if len(totals) == 1 else 0))
     _check_pairs(cells, values, others, opposite, used, whole, content)
@@ -128,7 +140,7 @@ def _check_names(axes: Axes, cells: _Cells, opposite: np.ndarray) -> None:
         raise InputError(f"{fault} in the matrix. Give the same items above and beside it.")
 
 
-def _content(cells: _Cells, opposite: np.ndarray, mark: str | None) -> str:
+def _content(cells: _Cells, opposite: np.ndarray, mark: str | None, rounded: bool) -> str:
     """What the cells hold. The majority decides, so that a stray cell is reported with its row."""
     off = cells.off_diagonal
     if any(text.endswith("%") for text in cells.text.present()):
@@ -140,7 +152,7 @@ def _content(cells: _Cells, opposite: np.ndarray, mark: str | None) -> str:
     if values.dtype != object:
         triangle = (opposite[off] < 0).all() and present.max(initial=0) <= 1
         return "probabilities" if triangle else "counts"
-    if (opposite[off] >= 0).all() and ((values + values[opposite])[off] == 100).all():
+    if (opposite[off] >= 0).all() and (abs(values + values[opposite] - 100)[off] <= rounded).all():
         return "percent"
     halves = all(value.denominator <= 2 for value in present) and present.max() > 1
     return "counts" if halves or 2 * (present <= 1).sum() < len(present) else "probabilities"
@@ -173,7 +185,7 @@ def _check_diagonal(cells: _Cells, values: np.ndarray, total: int) -> None:
         np.array([value != allowed for value in entries], bool),
         lambda k: (
             f"{excerpt(cells.items[diagonal.row[k]])} has {excerpt(diagonal.text[k])} against itself. Leave "
-            "the diagonal empty, or check that the rows and columns carry the right names."
+            "the diagonal out with --self-pairs drop, or check that the rows and columns are rightly named."
         ),
     )
 
@@ -191,7 +203,11 @@ def _check_pairs(
 
     def sum_fault(k: int) -> str:
         goal = {"counts": whole or "a whole number", "percent": "100%", "probabilities": 1}[content]
-        rounding = "" if content == "counts" else " For rounded shares, give --votes or only one triangle."
+        rounding = (
+            ""
+            if content == "counts"
+            else " For rounded shares, give --votes, --round PLACES or only one triangle."
+        )
         return (
             f"{cells.pair(k)} is {excerpt(text[k])} and the opposite cell, in row "
             f"{cells.sheet.rows[opposite[k]]}, is {excerpt(text[opposite[k]])}; they must add up to {goal}. "

@@ -84,10 +84,13 @@ def count(text: str, mark: str | None) -> Rational:
     return value
 
 
-def share(text: str, percent: bool, votes: int | None = None) -> tuple[Rational, bool]:
+def share(
+    text: str, percent: bool, votes: int | None = None, rounding: int | str | None = None
+) -> tuple[Rational, bool]:
     """Read a probability, and say whether it was restored from its rounded form.
 
-    It is restored if exactly one whole number of `votes` rounds to the digits given.
+    It is restored if exactly one whole number of `votes` rounds to the digits given. Otherwise it
+    is rounded as asked: to some decimal places, or to the nearest whole number of `votes`.
 
     >>> share("0.333", False, 3), share("0.333", False)
     ((Fraction(1, 3), True), (Fraction(333, 1000), False))
@@ -96,24 +99,33 @@ def share(text: str, percent: bool, votes: int | None = None) -> tuple[Rational,
     digits = text.removesuffix("%").replace(",", ".") if is_numeric(text) else text
     scale = 100 if percent or text.endswith("%") else 1
     value = exact(digits) / scale
-    if not 0 <= value <= 1:
+    rounded = round(value, rounding) if isinstance(rounding, int) else value
+    if not 0 <= rounded <= 1:
         remedy = (
             "If the numbers are percentages, add --values percent." if 1 < value <= 100 else "Correct it."
         )
         raise InputError(f"the probability {excerpt(text)} is outside [0, 1]. {remedy}")
+    if rounding == "votes" and votes and "/" in digits:
+        return Fraction(round(value * votes), votes), False
     if votes and "/" not in digits and (2 * value * votes).denominator > 1:
         # Digits past the fifteenth are a float's noise.
         places = min(-int(Decimal(digits.replace("−", "-")).as_tuple().exponent), 15)
         slack = Fraction(votes, 2 * scale) / Fraction(10) ** places
         low, high = math.ceil(value * votes - slack), math.floor(value * votes + slack)
-        if low == high:
-            return Fraction(low, votes), True
-    if isinstance(text, RoundedText) and not (votes and (2 * value * votes).denominator == 1):
+        if low == high or rounding == "votes":
+            return Fraction(round(value * votes), votes), low == high
+    if isinstance(text, RoundedText) and not (rounding or (votes and (2 * value * votes).denominator == 1)):
         raise InputError(
             f"the float {text} has been rounded, and rounding can change a verdict. Give counts, "
-            "exact values like '2/3', or the number of votes behind each share with --votes."
+            "exact values like '2/3', or the number of votes behind each share with --votes; or accept "
+            "rounding with --round PLACES."
         )
-    return value, False
+    return rounded, False
+
+
+def rounding_step(rounding: int | str | None) -> Rational:
+    """By how much two opposite shares may miss 1 after each was rounded to some decimal places."""
+    return Fraction(1, 10**rounding) if isinstance(rounding, int) else 0
 
 
 def parse_column(
@@ -139,16 +151,19 @@ def parse_column(
     return np.array(values, dtype=np.int64 if whole else object)[column.codes], ~column.map(is_missing)
 
 
-def count_columns(
-    sheet: Sheet, positions: Sequence[int], decimal: str | None
+def number_columns(
+    sheet: Sheet,
+    positions: Sequence[int],
+    decimal: str | None,
+    parse: Callable[[str, str | None], Rational] = count,
 ) -> list[tuple[np.ndarray, np.ndarray]]:
-    """Some columns of counts, each as `parse_column` gives it."""
+    """Some columns of counts, or of other numbers, each as `parse_column` gives it."""
     mark = decimal_mark(sheet, (text for k in positions for text in sheet.load(k).labels), decimal)
 
     def read(position: int) -> tuple[np.ndarray, np.ndarray]:
         return parse_column(
             sheet.load(position),
-            lambda text: count(text, mark),
+            lambda text: parse(text, mark),
             lambda r: f"Row {sheet.rows[r]}, column {sheet.title(position)}",
         )
 
@@ -157,7 +172,7 @@ def count_columns(
 
 def whole_counts(sheet: Sheet, position: int, decimal: str | None, *, optional: bool = False) -> np.ndarray:
     """A column of whole numbers of responses. If they are `optional`, an empty cell is 0."""
-    [(counts, given)] = count_columns(sheet, [position], decimal)
+    [(counts, given)] = number_columns(sheet, [position], decimal)
     sheet.refuse(
         ~(given | optional) | (counts % 1 != 0),
         lambda r: (
@@ -169,21 +184,35 @@ def whole_counts(sheet: Sheet, position: int, decimal: str | None, *, optional: 
 
 
 def shares(
-    sheet: Sheet, column: Column, votes: np.ndarray | None, percent: bool, place: Callable[[int], str]
+    sheet: Sheet,
+    column: Column,
+    votes: np.ndarray | None,
+    percent: bool,
+    place: Callable[[int], str],
+    rounding: int | str | None,
 ) -> np.ndarray:
     """Each row's exact share, with notes on those that are no whole number of their votes."""
+    if rounding == "votes" and votes is None:
+        raise InputError("--round votes needs the number of votes. Give --votes, or round to decimal places.")
+    if rounding:
+        unit = "a whole number of its votes" if rounding == "votes" else f"{rounding} decimal places"
+        sheet.notes.append(f"Each probability was rounded to {unit}, which can change a verdict.")
     known = np.zeros(len(column.codes), np.int64) if votes is None else votes
     kind, lead = distinct(column.codes, np.unique(known, return_inverse=True)[1])
     values, restored, uneven = np.zeros(len(lead), object), *np.zeros((2, len(lead)), bool)
     for k in np.argsort(lead).tolist():
         try:
-            values[k], restored[k] = share(column[lead[k]], percent, int(known[lead[k]]))
+            values[k], restored[k] = share(column[lead[k]], percent, int(known[lead[k]]), rounding)
         except InputError as error:
             raise type(error)(f"{place(lead[k])}: {error}") from None
         uneven[k] = votes is not None and (2 * values[k] * int(votes[lead[k]])).denominator > 1
     for marked, note in (
         (restored, "A rounded share was restored to a whole number of its votes in {}."),
-        (uneven, "A share is no whole number of its votes, and was kept as written, in {}."),
+        (
+            uneven,
+            "A share is no whole number of its votes, and was kept as written, in {}. "
+            "--round votes moves it to the nearest.",
+        ),
     ):
         if marked.any():
             sheet.notes.append(note.format(row_listing(np.unique(sheet.rows[marked[kind]]))))

@@ -1,6 +1,7 @@
 """One row a pair: with each item's wins, or with the first item's share."""
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -8,30 +9,82 @@ from polycr.foundation.errors import InputError
 from polycr.io.choices import headers, numerals
 from polycr.io.choices.cells import is_missing
 from polycr.io.choices.comparisons import Comparisons, item_columns, offered, subject_column
-from polycr.io.choices.numerals import count_columns, whole_counts
+from polycr.io.choices.numerals import number_columns, whole_counts
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import Sheet, row_listing
+
+_WINS = ("first_wins", "second_wins")
 
 
 def read_counts(sheet: Sheet, roles: Mapping[str, int], request: Request) -> Comparisons:
     """Rows with two of: the first item's wins, the second's, and their total."""
-    wins = [role for role in ("first_wins", "second_wins") if role in roles]
-    sheet = sheet.skip(
-        np.all([sheet.load(roles[role]).map(is_missing) for role in wins], axis=0), "no counts"
-    )
+    wins = [roles[role] for role in _WINS if role in roles]
+    sheet = sheet.skip(np.all([sheet.load(k).map(is_missing) for k in wins], axis=0), "no counts")
     first, second = offered(sheet, sheet.load(roles["first"]), sheet.load(roles["second"]))
-    values, given = zip(*count_columns(sheet, [roles[role] for role in wins], request.decimal))
+    won, lost, tied, _ = row_counts(sheet, roles, request)
+    return Comparisons(sheet, first, second, won, lost, tied, subject_column(sheet, roles.get("subject")))
+
+
+def adds_ties(sheet: Sheet, wins: Sequence[int], ties: int, request: Request) -> bool:
+    """Whether some columns of wins are other columns of the sheet plus half the ties."""
+    for twin in headers.twins(sheet.names):
+        if twin.kind == "wins" and {twin.first, twin.second}.isdisjoint(wins):
+            with contextlib.suppress(InputError):
+                positions = (ties, twin.first, twin.second, *wins)
+                tied, one, other, *own = (c for c, _ in number_columns(sheet, positions, request.decimal))
+                if all(any((2 * (mine - plain) == tied).all() for plain in (one, other)) for mine in own):
+                    # With no ties, each of two equal pairs of columns would be the other's copy.
+                    return bool(tied.any()) or twin.first < min(wins)
+    return False
+
+
+def _strict_wins(
+    sheet: Sheet,
+    positions: Sequence[int],
+    wins: Sequence[np.ndarray],
+    ties: int,
+    tied: np.ndarray,
+    request: Request,
+) -> Sequence[np.ndarray]:
+    """The wins without the halves of ties that they may already hold."""
+    halves = any((column % 1 != 0).any() for column in wins)
+    named = any(headers.says_adjusted(sheet.names[k]) for k in positions)
+    if not tied.any() or not (halves or named or adds_ties(sheet, positions, ties, request)):
+        return wins
+    doubled = [2 * column - tied for column in wins]
     sheet.refuse(
-        ~np.all(given, axis=0), lambda r: "only one item has a count. Write 0 if the other's is zero."
+        np.any([(column < 0) | (column % 2 != 0) for column in doubled], axis=0),
+        lambda r: (
+            f"the wins seem to hold split ties, but not the {tied[r]} in column {sheet.title(ties)}. "
+            "Give the wins without any ties, or ignore that column with --column ties="
+        ),
     )
-    counts = dict(zip(wins, values))
-    if "count" in roles:
-        counts["count"] = whole_counts(sheet, roles["count"], request.decimal)
+    sheet.notes.append(f"The wins already hold half of column {sheet.title(ties)}; each tie counts once.")
+    return [(column // 2).astype(np.int64) for column in doubled]
+
+
+def row_counts(sheet: Sheet, roles: Mapping[str, int], request: Request) -> tuple[np.ndarray, ...]:
+    """Each row's wins, losses and ties, and whether it has any counts."""
+    wins = [role for role in _WINS if role in roles]
+    positions = [roles[role] for role in wins]
+    values, given = zip(*number_columns(sheet, positions, request.decimal))
+    answered = np.any(given, axis=0)
+    sheet.refuse(
+        answered & ~np.all(given, axis=0),
+        lambda r: (
+            f"only one of columns {' and '.join(map(sheet.title, positions))} has a count. "
+            "Write 0 if the other's is zero."
+        ),
+    )
     tied = np.zeros(len(sheet.rows), np.int64)
     if "ties" in roles:
         tied = whole_counts(sheet, roles["ties"], request.decimal, optional=True)
+        values = tuple(_strict_wins(sheet, positions, values, roles["ties"], tied, request))
+    counts = dict(zip(wins, values))
+    if "count" in roles:
+        counts["count"] = whole_counts(sheet, roles["count"], request.decimal)
     listed = sum(values) + tied
-    total = counts.get("count", listed if request.votes is None else np.full(len(tied), request.votes))
+    total = counts.get("count", listed if request.votes is None else np.where(answered, request.votes, tied))
     sheet.refuse(
         # A total may count the ties or leave them out.
         (listed != total) & (listed - tied != total) if len(wins) == 2 else listed > total,
@@ -40,12 +93,16 @@ def read_counts(sheet: Sheet, roles: Mapping[str, int], request: Request) -> Com
             "a column that is not their total with --column count="
         ),
     )
+    if len(wins) == 2 and (listed != total).any():
+        sheet.notes.append(
+            "The totals leave out the ties. If the wins hold half of them, give --column ties="
+        )
     won, lost = (counts.get(role, total - listed) for role in ("first_wins", "second_wins"))
     sheet.refuse(
         (won + lost) % 1 != 0,
         lambda r: "the wins do not add up to a whole number of responses. Correct them.",
     )
-    return Comparisons(sheet, first, second, won, lost, tied, subject_column(sheet, roles.get("subject")))
+    return won, lost, tied, answered
 
 
 def read_shares(sheet: Sheet, roles: Mapping[str, int], request: Request) -> Comparisons:
@@ -72,6 +129,7 @@ def read_shares(sheet: Sheet, roles: Mapping[str, int], request: Request) -> Com
             votes,
             _in_percent(sheet, k, request),
             lambda r: f"Row {sheet.rows[r]}, column {sheet.title(k)}",
+            request.round,
         )
 
     shares = shares_in(position)
@@ -79,10 +137,10 @@ def read_shares(sheet: Sheet, roles: Mapping[str, int], request: Request) -> Com
         if position in (twin.first, twin.second) and "share" not in request.columns:
             both = shares + shares_in(twin.first + twin.second - position)
             sheet.refuse(
-                both != 1,
+                abs(both - 1) > numerals.rounding_step(request.round),
                 lambda r: (
-                    "the two shares do not add up to 1. Correct one, or read only one with "
-                    "--column share=NAME."
+                    "the two shares do not add up to 1. Correct one, round them with --round PLACES, or read "
+                    "only one with --column share=NAME."
                 ),
             )
     if votes is None:

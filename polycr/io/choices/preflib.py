@@ -1,17 +1,18 @@
 """PrefLib's rankings (soc, soi, toc, toi): lines like `12: 3,{1,4},2` for 12 voters, best item first."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
 from polycr.foundation.errors import InputError, LimitError, excerpt
-from polycr.io.choices.cells import as_name
+from polycr.io.choices.cells import as_name, text_of
 from polycr.io.choices.comparisons import Comparisons
 from polycr.io.choices.limits import MAX_ROWS, check_size
 from polycr.io.choices.numerals import count
 from polycr.io.choices.request import Request
-from polycr.io.choices.sheet import Column, Sheet
+from polycr.io.choices.sheet import Column, Sheet, listing
 
 _FIELD = re.compile(r"#\s*([^:]*):(.*)")
 _ALTERNATIVE = re.compile(r"ALTERNATIVE NAME ([0-9]+)")
@@ -56,9 +57,9 @@ def parse_preflib(text: str, notes: list[str]) -> Rankings:
             key, value = as_name(field[1]).upper(), as_name(field[2])
             fields[key] = value
             if alternative := _ALTERNATIVE.fullmatch(key):
-                if alternative[1] in names or (value or alternative[1]) in names.values():
-                    raise InputError(f"Row {row} repeats an alternative's number or name. Give each its own.")
-                names[alternative[1]] = value or alternative[1]
+                if alternative[1] in names:
+                    raise InputError(f"Row {row} repeats an alternative's number. Give each its own.")
+                names[alternative[1]] = text_of(field[2]) or alternative[1]
     kind = fields.get("DATA TYPE", "toi").lower()
     if kind not in ("soc", "soi", "toc", "toi"):
         raise InputError(f"PrefLib data of type {excerpt(kind)} is not rankings. Give soc, soi, toc or toi.")
@@ -71,7 +72,18 @@ def parse_preflib(text: str, notes: list[str]) -> Rankings:
                 f"The header has {key} {excerpt(fields[key])}, and the file holds {number:,}. "
                 "Give the whole file, or correct the header."
             )
-    return Rankings(list(names.values()), rankings, notes)
+    return Rankings(_distinct_names(names, notes), rankings, notes)
+
+
+def _distinct_names(names: dict[str, str], notes: list[str]) -> list[str]:
+    """Alternatives differ by number, so names that would read alike stay as written, or gain the number."""
+    read, written = Counter(map(as_name, names.values())), Counter(names.values())
+    if repeated := [name for name, uses in written.items() if uses > 1]:
+        notes.append(f"Alternatives with one name are told apart by their numbers: {listing(repeated)}.")
+    return [
+        as_name(name) if read[as_name(name)] == 1 else name if written[name] == 1 else f"{name} ({number})"
+        for number, name in names.items()
+    ]
 
 
 def _ranking(row: int, line: str, position: dict[str, int], kind: str) -> Ranking:
@@ -103,8 +115,8 @@ def ranking_comparisons(source: Rankings, request: Request) -> Comparisons:
     """Each voter's choice on each pair of the items that the voter ranked."""
     if request.named:
         raise InputError("A PrefLib file has no columns. Omit --by, --where and --column.")
-    asked = {item.casefold() for item in request.items or source.items}
-    wanted = {k for k, item in enumerate(source.items) if item.casefold() in asked}
+    asked = {as_name(item).casefold() for item in request.items or source.items}
+    wanted = {k for k, item in enumerate(source.items) if as_name(item).casefold() in asked}
     lines = [(r, [k for k in r.places if k in wanted]) for r in source.rankings if r.voters]
     sizes = [len(ranked) * (len(ranked) - 1) // 2 for _, ranked in lines]
     if sum(sizes) > MAX_ROWS:

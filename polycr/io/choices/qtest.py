@@ -10,18 +10,25 @@ from polycr.io.choices.limits import check_size
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import Column, Sheet
 
-_GAP = r"(?:\.0+)?[^\S\n]+"
-_HEADER = re.compile(rf"\s*([0-9]{{1,9}}){_GAP}2{_GAP}([0-9]{{1,9}}){_GAP}([01])(?:\.0+)?[^\S\n]*\n")
+_FIELDS = r"\s*([0-9]{1,9})(?:\.0+)? 2(?:\.0+)? ([0-9]{1,9})(?:\.0+)? ([01])(?:\.0+)?"
+_HEADER = re.compile(_FIELDS.replace(" ", r"\s+") + r"(?!\S)")
+_HEADER_LINE = re.compile(_FIELDS.replace(" ", r"[^\S\n]+") + r"[^\S\n]*\n")
+_WORD = re.compile(r'["“][^"”\n]*["”]|\S+')
 
 
-def is_qtest(text: str) -> bool:
-    """Whether text begins as QTEST data does, and not as a matrix of four items."""
-    header = _HEADER.match(text)
-    return header is not None and int(header[1]) > 0
+def is_qtest(text: str, request: Request) -> bool:
+    """Whether text begins as QTEST data does, and not as a matrix."""
+    if (header := _HEADER.match(text)) is None or not int(header[1]):
+        return False
+    size, sets, named = map(int, header.groups())
+    if _HEADER_LINE.match(text) or request.pairs:
+        return True
+    words = len(_WORD.findall(text))
+    return words == 4 + sets * (2 * size + named) and words != len(text.strip().splitlines()) ** 2
 
 
 def qtest_sheet(text: str, request: Request, notes: list[str]) -> Sheet:
-    """The same data as a table of pair counts, with the column `set`."""
+    """The same data as a table of pair counts, with the column `set`. Line breaks mean nothing."""
     if (header := _HEADER.match(text)) is None:
         raise InputError("Row 1: QTEST data begins with `pairs 2 sets named`, like `10 2 1 0`. Correct it.")
     size, sets, named = map(int, header.groups())
@@ -33,28 +40,29 @@ def qtest_sheet(text: str, request: Request, notes: list[str]) -> Sheet:
             "like --pairs a:b,a:c,b:c."
         )
     numbered = enumerate(text[header.end() :].split("\n"), header[0].count("\n") + 1)
-    lines = [(row, line.strip()) for row, line in numbered if line.strip()]
+    lines = [(row, _WORD.findall(line)) for row, line in numbered if line.strip()]
+    if sum(len(own) for _, own in lines) != sets * (2 * size + named):
+        # A name of several words that lacks its quotes has a line to itself.
+        lines = [(row, [" ".join(own)] if own[0][0].isalpha() else own) for row, own in lines]
+    words = [(row, word) for row, own in lines for word in own]
     rows, records, names = [], [], set()
     name = ""
-    for k, (row, line) in enumerate(lines):
-        block, place = divmod(k, size + named)
-        cells = line.split()
-        counts = len(cells) == 2 and all(map(is_numeric, cells))
+    for k, (row, word) in enumerate(words):
+        block, place = divmod(k, 2 * size + named)
         if block == sets:
             raise InputError(f"Row {row} follows the last of {sets} sets. Correct the first row.")
-        if counts == (place < named):
-            expected = "a set's name in double quotes" if counts else "two counts"
-            raise InputError(f"Row {row}: expected {expected} and found {excerpt(line)}. Correct it.")
+        if place >= named and not is_numeric(word):
+            raise InputError(f"Row {row}: expected a count and found {excerpt(word)}. Correct it.")
         if place == 0:
-            name = as_name(line.strip('"“”')) if named else str(block + 1)
+            name = as_name(word.strip('"“”')) if named else str(block + 1)
             name = f"{name} ({block + 1})" if name in names else name
             names.add(name)
-        if counts:
+        if place >= named and (place - named) % 2:
             rows.append(row)
-            records.append((name, *request.pairs[place - named], *cells))
+            records.append((name, *request.pairs[(place - named) // 2], words[k - 1][1], word))
     if len(rows) < size * sets:
         raise InputError(
-            f"The file ends after {len(rows)} rows of counts, and its first row promises {size * sets}. "
+            f"The file ends after {len(rows)} pairs of counts, and its first row promises {size * sets}. "
             "Give the whole file."
         )
     columns = [Column.of(cells) for cells in zip(*records)]

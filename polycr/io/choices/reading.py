@@ -1,35 +1,40 @@
 """The way from a source to `ChoiceData`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from polycr.choices.data import ChoiceData
-from polycr.foundation.errors import InputError
-from polycr.io.choices import headers
-from polycr.io.choices.cells import TOTALS, is_missing, is_value
+from polycr.foundation.errors import InputError, excerpt
+from polycr.io.choices.axes import label_column
+from polycr.io.choices.cells import TOTALS, as_name, is_missing, is_value
+from polycr.io.choices.columns import check_item_parts, note_columns, without_codes
 from polycr.io.choices.detection import Roles, detect
 from polycr.io.choices.limits import FEWER_ITEMS, check_items
 from polycr.io.choices.matrix import read_matrix
 from polycr.io.choices.menus import read_menus
 from polycr.io.choices.pairs import read_counts, read_shares
+from polycr.io.choices.persons import pair_columns, read_persons
 from polycr.io.choices.preflib import Rankings, ranking_comparisons
 from polycr.io.choices.request import Request, make_request
-from polycr.io.choices.sheet import Sheet
+from polycr.io.choices.sheet import Sheet, shared_labels
 from polycr.io.choices.sources import open_source, select_rows
 from polycr.io.choices.tally import tally
-from polycr.io.choices.trials import read_persons, read_trials
+from polycr.io.choices.trials import read_scores, read_trials
 
 # Each layout's name in a summary, its reader, and the options that only some layouts take.
 _LAYOUTS = {
-    "matrix": ("matrix", read_matrix, {"votes", "values", "transpose"}),
+    "matrix": ("matrix", read_matrix, {"votes", "values", "transpose", "round"}),
     "counts": ("pair counts", read_counts, {"votes"}),
-    "shares": ("pair shares", read_shares, {"votes", "values"}),
+    "shares": ("pair shares", read_shares, {"votes", "values", "round"}),
     "trials": ("trials", read_trials, {"codes"}),
-    "persons": ("one row a person", read_persons, {"codes"}),
+    "persons": ("one row a person", read_persons, {"codes", "votes", "pairs"}),
     "menus": ("menu counts", read_menus, set()),
+    "scores": ("scores", read_scores, set()),
 }
+_AMOUNTS = ("first_wins", "second_wins", "ties", "count", "share")
+_SCORES = ("first_score", "second_score")
 _SPREADSHEET_ROWS = 100_000
 
 
@@ -52,10 +57,14 @@ def read_choices(
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
+    no_response: object = None,
+    self_pairs: str = "refuse",
+    round: int | str | None = None,
 ) -> ChoiceData:
     """Read pairwise choices exactly, detecting the format and the layout.
 
-    Print the result to see what was read. Its notes name the columns used and every row left out.
+    Print the result to see what was read. Its notes name the columns used, those not used, and every
+    row left out.
 
     Args:
         source: A path, "-" for standard input, an open file, a pandas or polars DataFrame, or an array.
@@ -63,18 +72,22 @@ def read_choices(
         items: The items to keep, in this order. They name the items of a matrix that has no names.
         where: For some columns, the value or the list of values that a row must have.
         ties: "half" counts a tie half for each item; "drop" leaves it out.
-        layout: One of matrix, counts, shares, trials, persons, menus, qtest and preflib.
-        columns: For some roles, the column's name or its number from 1, or None for no column. The roles
-            are subject, first, second, choice, winner, loser, first_wins, second_wins, ties, share,
-            count, menu and item.
+        layout: One of matrix, counts, shares, trials, persons, menus, scores, qtest and preflib.
+        columns: For some roles, the column's name or its number from 1, or None for no column. Several,
+            as a list or as "a+b", are joined. The roles are subject, first, second, third, choice, winner,
+            loser, first_score, second_score, first_wins, second_wins, ties, share, count, menu and item.
         codes: The responses that mean the first item, the second item and, from the third on, a tie.
         pairs: The pairs of a QTEST file, in its order, like ["a:b", "a:c"] or [("a", "b"), ("a", "c")].
+            For one row a person, each column's pair, like {"Q1": "a:b"}.
         votes: The number of responses to each pair, where the source does not give it.
         values: Whether a matrix or a column of shares holds "counts", "probabilities" or "percent".
         transpose: Whether a matrix has the chosen item in the column, and not in the row.
         header: The header's row, counted from 1, or 0 if there is none.
-        sheet: The worksheet of an xlsx file.
+        sheet: The worksheet of an xlsx file, or the object in an R file.
         encoding, separator, decimal: How a text file is written.
+        no_response: The code, or codes, that mean that no response was given.
+        self_pairs: "drop" leaves out the comparisons of an item with itself; "refuse" stops at them.
+        round: The decimal places to round probabilities to, or "votes" for the nearest whole count.
 
     Raises InputError, with the row, for data that is contradictory or ambiguous, and LimitError past
     the limits on items, rows and digits. Messages name an option by its flag: --by for `by`.
@@ -100,6 +113,9 @@ def read_choices(
         encoding=encoding,
         separator=separator,
         decimal=decimal,
+        no_response=no_response,
+        self_pairs=self_pairs,
+        round=round,
     )
     table, fixed = open_source(source, request)
     if isinstance(table, Rankings):
@@ -110,7 +126,7 @@ def read_choices(
     table = select_rows(table, request)
     found, roles = detect(table, request)
     name, read, options = _LAYOUTS[found]
-    _check_options(request, options | ({"pairs"} if fixed else set()), name)
+    _check_options(request, {*options, "no_response", *(["pairs"] if fixed else [])}, name)
     for role, column in request.columns.items():
         if column and table.find(column) not in roles.values():
             raise InputError(
@@ -118,21 +134,32 @@ def read_choices(
             )
     if not (request.by or request.items):
         _check_items_early(table, roles)
-    if roles and not fixed:
-        table.notes.append(f"Columns: {', '.join(f'{role} {table.title(k)}' for role, k in roles.items())}.")
-    table = _rows_with_choices(table if found == "matrix" else _without_totals(table, roles), roles)
-    groups = tally(read(table, roles, request), request)
-    if found != "matrix" and not request.by:
-        _note_pooling(table, roles)
+    cells = _cell_columns(table, found, roles, request)
+    if not fixed:
+        if note_columns(table, roles, cells, request):
+            table.notes[-1] += " Rows that differ in these are pooled; --by keeps them apart."
+            if found != "persons" and "subject" not in {*roles, *request.columns}:
+                table.notes.append("No column names the subjects. If one does, give --column subject=NAME.")
+    elif not request.named and (sets := len(table.load(0).present())) > 1:
+        table.notes.append(f"The {sets:,} values of column 'set' are pooled; --by keeps them apart.")
+    if found != "matrix":
+        # Beside a response, a count or a mark for a tie is no code.
+        answers = [roles[role] for role in ("choice", "winner", "item") if role in roles]
+        answers = answers or [*cells, *(roles[role] for role in (*_AMOUNTS, *_SCORES) if role in roles)]
+        table = without_codes(_without_totals(table, roles), answers, request.no_response)
+    table = _rows_with_choices(table, roles)
+    check_item_parts(table, roles, request)
+    groups = tally(read(_without_self_pairs(table, roles, request), roles, request), request)
     return ChoiceData(groups, fixed or name, tuple(table.notes))
 
 
 def _check_options(request: Request, taken: set[str], layout: str) -> None:
     """An option that would change nothing means that the caller expects another reading."""
-    for option in ("codes", "pairs", "votes", "values", "transpose"):
+    for option in ("codes", "pairs", "votes", "values", "transpose", "round", "no_response"):
         if getattr(request, option) and option not in taken:
+            flag = option.replace("_", "-")
             raise InputError(
-                f"The data reads as {layout}, which takes no --{option}. Omit it, or give --layout."
+                f"The data reads as {layout}, which takes no --{flag}. Omit it, or give --layout."
             )
 
 
@@ -165,11 +192,36 @@ def _rows_with_choices(sheet: Sheet, roles: Roles) -> Sheet:
     return sheet.skip(empty, "no items and no response")
 
 
-def _note_pooling(sheet: Sheet, roles: Roles) -> None:
-    for position in headers.with_role(sheet.names, "group"):
-        if position not in roles.values() and (kinds := len(sheet.load(position).names().present())) > 1:
-            title = sheet.title(position)
-            sheet.notes.append(f"The {kinds:,} values of column {title} are pooled; --by keeps them apart.")
+def _cell_columns(sheet: Sheet, layout: str, roles: Roles, request: Request) -> Collection[int]:
+    """The columns that a layout reads without giving them a role."""
+    if layout == "matrix":
+        side = label_column(sheet) or 0
+        return range(side if side < len(sheet.names) - 1 else 0, len(sheet.names))
+    return pair_columns(sheet, roles, request) if layout == "persons" else ()
+
+
+def _without_self_pairs(sheet: Sheet, roles: Roles, request: Request) -> Sheet:
+    """Leave out an item against itself, where the row holds no response or the caller asks for it."""
+    sides = [roles[role] for role in ("first", "second", "winner", "loser") if role in roles]
+    if len(sides) != 2 or "third" in roles:
+        return sheet
+    first, second = shared_labels(*(sheet.load(k).names() for k in sides))
+    if not (same := first.codes == second.codes).any():
+        return sheet
+    same &= first.map(bool)
+    # The diagonal of a table in long form holds zeros, or even shares.
+    idle = ("0", "0.5", "0,5", "1/2", "50%") if roles.keys() & _AMOUNTS == {"share"} else ("0",)
+    single = roles.keys() & {"choice", "winner"}
+    amounts = [roles[role] for role in (("count",) if single else _AMOUNTS) if role in roles]
+    void = [sheet.load(k).map(lambda text: is_missing(text) or as_name(text) in idle) for k in amounts]
+    sheet.refuse(
+        same & ~(np.all(void, axis=0) & bool(void)) & (request.self_pairs != "drop"),
+        lambda r: (
+            f"{excerpt(first[r])} stands against itself. Correct one item, or leave such rows out with "
+            "--self-pairs drop. If another column tells the two apart, join it: --column first=NAME+NAME."
+        ),
+    )
+    return sheet.skip(same, "an item against itself")
 
 
 def read_columns(source: Any, **options: Any) -> Sheet:

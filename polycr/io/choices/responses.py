@@ -1,16 +1,19 @@
 """What the codes of single responses mean: the first item, the second, a tie, or no answer."""
 
+import re
+import shlex
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from polycr.foundation.errors import excerpt
-from polycr.io.choices.cells import as_name, is_missing, natural_key
+from polycr.io.choices.cells import as_code, is_missing, natural_key
 from polycr.io.choices.headers import side as side_of
 from polycr.io.choices.headers import words
-from polycr.io.choices.sheet import Column, Sheet, listing, shared_labels
+from polycr.io.choices.sheet import Column, Sheet, distinct, listing, shared_labels
 
 FIRST, SECOND, TIE, UNANSWERED, UNKNOWN = range(5)
+ANSWERS = (FIRST, SECOND, TIE)
 
 _TIES = frozenset(
     (
@@ -18,25 +21,38 @@ _TIES = frozenset(
         *("tie (bothbad)", "both_bad"),
     )
 )
+_NO_ANSWERS = frozenset(("none", "[]", "timeout", "time out", "timed out", "no response", "no_response"))
 _YES, _NO = ("1", "true", "yes", "y", "t"), ("0", "false", "no", "n", "f")
 _FAMILIES = ((("left", "l"), ("right", "r")), (("a",), ("b",)), (("first",), ("second",)))
-_HOW = "Give the codes for the first item, the second and a tie, like --codes 1,0 or --codes 1,2,0."
+_BETWEEN = re.compile(r" ?[|;,+/&] ?| and ")
 
 Meanings = Mapping[str, int]
 
 
-def _key(code: str) -> str:
-    return as_name(code.replace("−", "-").replace(",5", ".5")).removeprefix("+").casefold()
+def is_tie(response: str) -> bool:
+    """Whether a response is one of the words for a tie."""
+    return as_code(response) in _TIES
+
+
+def is_no_answer(response: str) -> bool:
+    """Whether a response is empty, or one of the words for none."""
+    return is_missing(key := as_code(response)) or key in _NO_ANSWERS
+
+
+def if_no_answer(response: str) -> str:
+    """The remedy for an unknown code that may stand for no response."""
+    flag = f"--no-response{'=' if response.startswith('-') else ' '}{shlex.quote(response[:40])}"
+    return f"If {excerpt(response)} means no response, give {flag}."
 
 
 def keys_of(labels: Sequence[str]) -> set[str]:
     """The codes among some cells, in one spelling, without the words for a tie or for no answer."""
-    return {key for key in map(_key, labels) if not is_missing(key) and key not in _TIES}
+    return {as_code(label) for label in labels if not is_no_answer(label) and not is_tie(label)}
 
 
 def given_meanings(codes: Sequence[str]) -> Meanings:
     """The caller's codes."""
-    return {_key(code): min(place, TIE) for place, code in enumerate(codes)}
+    return {as_code(code): min(place, TIE) for place, code in enumerate(codes)}
 
 
 def yes_no_meanings(keys: set[str], side: int) -> Meanings:
@@ -54,7 +70,7 @@ def side_meanings(keys: set[str], columns: Sequence[str] = ()) -> Meanings:
     for side, name in enumerate(columns):
         marks = set(words(name)) - set(words(columns[1 - side]))
         spellings = {name, " ".join(words(name)), *(word for word in marks if not word.isdigit())}
-        own |= dict.fromkeys(map(_key, spellings), side)
+        own |= dict.fromkeys(map(as_code, spellings), side)
     families = [own, *({**dict.fromkeys(a, FIRST), **dict.fromkeys(b, SECOND)} for a, b in _FAMILIES)]
     # A lone 1 may as well belong to the codes 0 and 1.
     if "2" in keys:
@@ -66,20 +82,29 @@ def side_meanings(keys: set[str], columns: Sequence[str] = ()) -> Meanings:
 
 def _coded(column: Column, meanings: Meanings) -> np.ndarray:
     def meaning(label: str) -> int:
-        key = _key(label)
-        return meanings.get(key, UNANSWERED if is_missing(key) else TIE if key in _TIES else UNKNOWN)
+        return meanings.get(
+            as_code(label), UNANSWERED if is_no_answer(label) else TIE if is_tie(label) else UNKNOWN
+        )
 
     return column.map(meaning, np.int8)
 
 
 def _named(column: Column, first: Column, second: Column) -> np.ndarray:
-    """The outcomes if a response is the chosen item's name, in any letter case that leaves no doubt."""
+    """The outcomes if a response is the chosen item's name, in any letter case that leaves no doubt.
+
+    A response that lists both items is a tie.
+    """
     outcome = _coded(column, {})
     for fold in (str.casefold, str):
         folded = (Column([fold(label) for label in c.labels], c.codes) for c in (column, first, second))
         chosen, left, right = (c.codes for c in shared_labels(*folded))
         outcome[(chosen == left) & (left != right)] = FIRST
         outcome[(chosen == right) & (left != right)] = SECOND
+    unknown = np.flatnonzero(outcome == UNKNOWN)
+    if len(unknown) and any(map(_BETWEEN.search, column.labels)):
+        kind, lead = distinct(*(c.codes[unknown] for c in (column, first, second)))
+        both = [set(_BETWEEN.split(column[r].strip("[]{}"))) == {first[r], second[r]} for r in unknown[lead]]
+        outcome[unknown[np.array(both)[kind]]] = TIE
     return outcome
 
 
@@ -112,18 +137,32 @@ def outcomes(
                 named == UNKNOWN,
                 lambda r: (
                     f"the winner {excerpt(column[r])} was not offered: the items are {excerpt(first[r])} "
-                    f"and {excerpt(second[r])}. Correct it or, if the responses are codes, give --codes."
+                    f"and {excerpt(second[r])}. Correct it or, if the responses are codes, give --codes. "
+                    f"{if_no_answer(column[r])}"
                 ),
             )
             if codes_fit and (named != coded).any():
                 sheet.notes.append("A response was read as the chosen item. If it is a side, give --codes.")
+            if (named == TIE).any():
+                sheet.notes.append(f"Codes: {listing(column.take(named == TIE).present())} for a tie.")
             return named
+
+    def remedy(code: str) -> str:
+        sides = [column[int((coded == side).argmax())] for side in (FIRST, SECOND) if (coded == side).any()]
+        if len(sides) == 2:
+            codes = shlex.quote(",".join([*sides, code]))
+            return f"{if_no_answer(code)} If it means a tie, give --codes={codes}."
+        return (
+            "Give the codes for the first item, the second and, if there is one, a tie, like --codes 1,0 or "
+            "--codes f,j,space. Give a code for no response with --no-response."
+        )
+
     sheet.refuse(
         coded == UNKNOWN,
         lambda r: (
             f"the winner {excerpt(column[r])} is neither an offered item ({excerpt(first[r])}, "
             f"{excerpt(second[r])}) nor a code with one clear meaning; the responses are "
-            f"{listing(present)}. {_HOW}"
+            f"{listing(present)}. {remedy(column[r])}"
         ),
     )
     codes = _coded(Column(present, np.arange(len(present))), meanings).tolist()
@@ -134,3 +173,20 @@ def outcomes(
     ]
     sheet.notes.append(f"Codes: {'; '.join(legend)}.")
     return coded
+
+
+def flagged_ties(sheet: Sheet, position: int | None) -> np.ndarray:
+    """The rows that a column, if there is one, marks as ties: by a yes, or by a word for a tie."""
+    if position is None:
+        return np.zeros(len(sheet.rows), bool)
+    if (worded := sheet.load(position).map(is_tie)).any():
+        return worded
+    answer = sheet.load(position).map(lambda text: (as_code(text) in _YES) - (as_code(text) in _NO), np.int8)
+    sheet.refuse(
+        (answer == 0) & ~sheet.load(position).map(is_missing),
+        lambda r: (
+            f"column {sheet.title(position)} must say whether the trial was a tie, as 1 or 0. "
+            "Correct it, or ignore the column with --column ties="
+        ),
+    )
+    return answer == 1

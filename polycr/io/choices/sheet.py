@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -153,6 +153,7 @@ class Sheet:
         load: Gives the column at a position.
         notes: What the user should know about the reading. Sheets cut from this one share the list.
         decimal: The decimal mark to assume where the numbers themselves do not tell.
+        joins: For each column that was joined from others, their positions.
     """
 
     names: tuple[str, ...]
@@ -161,6 +162,7 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     decimal: str | None = "."
     headed: bool = True
+    joins: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
 
     def take(self, kept: np.ndarray) -> "Sheet":
         """The rows under a mask."""

@@ -13,21 +13,27 @@ from polycr.foundation.errors import InputError, LimitError, excerpt
 from polycr.foundation.files import read_bytes
 from polycr.io.choices import frames
 from polycr.io.choices.cells import natural_key
+from polycr.io.choices.columns import with_joins
 from polycr.io.choices.decoding import decode
 from polycr.io.choices.delimited import delimited_sheet
 from polycr.io.choices.limits import MAX_BYTES
 from polycr.io.choices.numerals import number
 from polycr.io.choices.preflib import Rankings, is_preflib, parse_preflib
 from polycr.io.choices.qtest import is_qtest, qtest_sheet
+from polycr.io.choices.r_data import is_r_data, r_sheet
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import Sheet, listing
 
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook. Save it as xlsx or CSV",
     b"\x1f\x8b": "compressed with gzip. Unpack it, or pipe it in and give - as the file",
+    b"\xfd7zXZ": "compressed with xz. Unpack it, or pipe it in and give - as the file",
+    b"BZh91AY": "compressed with bzip2. Unpack it, or pipe it in and give - as the file",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd. Unpack it, or pipe it in and give - as the file",
     b"PAR1": "Parquet. Load it as a DataFrame and give that to read_choices, or save it as CSV",
     b"$FL2": "from SPSS. Save it as CSV or for Stata",
 }
+_SURVEY_ROWS = 100_000
 # Before release 117 a Stata file began with its release, its byte order and its file type.
 _STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
 
@@ -45,7 +51,7 @@ def open_source(source: Any, request: Request) -> tuple[Sheet | Rankings, str | 
         return _from_content(_stream_content(source), request)
     if isinstance(source, Mapping):
         return frames.columns_sheet(source), None
-    if isinstance(source, Iterable) and not isinstance(source, bytes):
+    if (isinstance(source, Iterable) or hasattr(source, "__array__")) and not isinstance(source, bytes):
         return frames.array_sheet(source, request), None
     raise InputError(f"Cannot read choices from {excerpt(source)}. Give a path, a DataFrame or an array.")
 
@@ -83,6 +89,8 @@ def _from_content(content: bytes | str, request: Request) -> tuple[Sheet | Ranki
     if isinstance(content, bytes):
         if content.startswith(b"PK\x03\x04"):
             return frames.workbook_sheet(content, request), None
+        if is_r_data(content):
+            return r_sheet(content, request), None
         if _STATA.match(content):
             return frames.stata_sheet(content), None
         for signature, advice in _UNREAD.items():
@@ -93,7 +101,7 @@ def _from_content(content: bytes | str, request: Request) -> tuple[Sheet | Ranki
     del content
     if request.layout == "preflib" or (request.layout is None and is_preflib(text)):
         return parse_preflib(text, notes), "PrefLib rankings"
-    if request.layout == "qtest" or (request.layout is None and is_qtest(text)):
+    if request.layout == "qtest" or (request.layout is None and is_qtest(text, request)):
         return qtest_sheet(text, request, notes), "QTEST data"
     if re.match(r'\s*(\[\s*)?\{\s*["}]', text):
         sheet = frames.json_sheet(text)
@@ -103,7 +111,13 @@ def _from_content(content: bytes | str, request: Request) -> tuple[Sheet | Ranki
 
 
 def select_rows(sheet: Sheet, request: Request) -> Sheet:
-    """The rows that meet every condition of `where`."""
+    """The rows of data that meet every condition of `where`, with the columns that the caller joined."""
+    # Below its header, Qualtrics writes the questions and then a row of JSON.
+    if sheet.headed and 0 < len(sheet.rows) <= _SURVEY_ROWS:
+        for r in range(min(2, len(sheet.rows))):
+            if sheet.load(0)[r].startswith('{"ImportId"'):
+                sheet = sheet.skip(np.arange(len(sheet.rows)) <= r, "part of the header")
+                break
     if not len(sheet.rows):
         raise InputError(
             f"There is no data below the header ({listing(sheet.names)}). Give a table with rows of choices."
@@ -117,7 +131,7 @@ def select_rows(sheet: Sheet, request: Request) -> Sheet:
             f"Kept the {kept.sum():,} of {len(kept):,} rows where {name} is {listing(values)}."
         )
         sheet = sheet.take(kept)
-    return sheet
+    return with_joins(sheet, request)
 
 
 def _matching(value: str, labels: list[str], column: str) -> list[str]:

@@ -11,7 +11,7 @@ from polycr.choices.data import ChoiceGroup
 from polycr.choices.vectors import pair_index
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError, LimitError, excerpt
-from polycr.io.choices.cells import natural_key
+from polycr.io.choices.cells import as_name, natural_key
 from polycr.io.choices.comparisons import Comparisons, groups_of
 from polycr.io.choices.limits import FEWER_ITEMS, MAX_RESPONSES, check_items
 from polycr.io.choices.request import Request
@@ -27,7 +27,7 @@ def _item_order(rows: Comparisons, request: Request) -> list[str]:
     if request.items is None:
         return known
     chosen = []
-    for item in request.items:
+    for item in (text if text in known else as_name(text) for text in request.items):
         matches = spellings.get(item.casefold(), [])
         if item not in matches and len(matches) != 1:
             raise InputError(f"There is no item {excerpt(item)}. Give --items some of: {listing(known, 30)}.")
@@ -72,7 +72,7 @@ def _records(
         raise InputError(
             f"Rows {numbers[lead[record[r]]]} and {numbers[r]} give different probabilities for "
             f"{excerpt(items[low[r]])} against {excerpt(items[high[r]])}. Correct one, keep them apart "
-            "with --by, or give the number of votes behind each with --votes."
+            "with --by, give the number of votes behind each with --votes, or round with --round PLACES."
         )
 
     def total(part: np.ndarray) -> np.ndarray:
@@ -86,6 +86,11 @@ def _records(
         tied = np.zeros_like(tied)
     elif tied.any():
         rows.sheet.notes.append("A tie counts half for each item; --ties drop leaves ties out.")
+    # A record with half a win had a tie, which its source split. Counting it keeps every count whole.
+    if rows.counted and won.dtype == object and (split := won % 1 == Fraction(1, 2)).any():
+        rows.sheet.notes.append("Half a win stands for one tie that the source split.")
+        half = split * Fraction(1, 2)
+        won, lost, tied = won - half, lost - half, tied + split
     responses = (won + lost + tied).astype(np.int64)
     answered = responses > 0
     lead, responses, tied = lead[answered], responses[answered], tied[answered]

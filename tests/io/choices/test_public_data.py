@@ -64,6 +64,19 @@ def arena(frame):
     return frame.assign(a=frame.model_a, b=frame.model_b, won=won, lost=2 - won)
 
 
+def ternary(frame):
+    return counts(frame).assign(won=2 * frame.wins_a + frame.ties, lost=2 * frame.wins_b + frame.ties)
+
+
+def schools(frame):
+    won, lost = frame["win1.adj"], frame["win2.adj"]
+    return frame.assign(subject=frame.student, a=frame.school1, b=frame.school2, won=won, lost=lost)
+
+
+def contests(frame):
+    return frame.assign(a=frame.winner, b=frame.loser, won=1, lost=0)
+
+
 def parties(frame):
     long = frame.melt(id_vars="gender", value_vars=frame.columns[4:])
     a, b = long.variable.str.split(":", expand=True).to_numpy().T
@@ -89,6 +102,10 @@ def menus(frame):
         ("arena_hard_battles.jsonl", None, arena),
         ("GermanParties2009.csv", "gender", parties),
         ("MMS_2019_menus.csv", "domain", menus),
+        ("MSMPB_2020_menus.csv", None, menus),
+        ("RDS_2012_ternary.csv", "gamble_set", ternary),
+        ("CEMS.csv", None, schools),
+        ("flatlizards.csv", None, contests),
     ],
 )
 def test_long_and_wide_tables(folder, name, by, reshape):
@@ -114,6 +131,27 @@ def test_no_response_to_a_menu_is_lost(folder):
     kept = sum(group.responses.sum() + sum(map(sum, group.menus.values())) for group in groups)
     assert kept == pandas.read_csv(folder / "MMS_2019_menus.csv")["count"].sum()
     assert {len(group.menus) for group in groups} == {10 + 5 + 1}
+
+
+@pytest.mark.parametrize("columns", [None, {"first_wins": "win1.adj", "second_wins": "win2.adj"}])
+def test_each_tie_between_schools_counts_once(folder, columns):
+    [group] = read_choices(folder / "CEMS.csv", columns=columns).groups
+    assert (len(group.subjects), group.responses.sum()) == (303, 4454)
+    assert group.ties.sum() == pandas.read_csv(folder / "CEMS.csv").tied.sum()
+
+
+def test_each_subject_keeps_its_larger_menus(folder):
+    [group] = read_choices(folder / "MSMPB_2020_menus.csv").groups
+    for subject, menu, item, count in pandas.read_csv(folder / "MSMPB_2020_menus.csv", dtype=str).to_numpy():
+        if len(menu) > 2:
+            counts = group.menus_by_subject[tuple(menu)][group.subjects.index(subject)]
+            assert counts[menu.index(item)] == int(count)
+
+
+def test_rankings_with_ties(folder):
+    [group] = read_choices(folder / "skaters.toc").groups
+    assert (len(group.subjects), len(group.items), group.responses.sum()) == (9, 30, 9 * 435)
+    assert group.ties.sum() == (folder / "skaters.toc").read_text().count("{")
 
 
 def test_qtest_data(folder):

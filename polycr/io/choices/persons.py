@@ -1,0 +1,111 @@
+"""One row a person, with a response under each `A:B`, or counts under `A>B`, `B>A` and `A=B`."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+
+from polycr.foundation.errors import InputError
+from polycr.io.choices import headers, responses
+from polycr.io.choices.comparisons import Comparisons, offered, subject_column
+from polycr.io.choices.limits import check_size
+from polycr.io.choices.pairs import row_counts
+from polycr.io.choices.request import Request
+from polycr.io.choices.sheet import Column, Sheet, row_listing, stacked
+
+
+def pair_columns(sheet: Sheet, roles: Mapping[str, int], request: Request) -> dict[int, headers.Pair]:
+    """The pair of each column that has one, from `--pairs` or from its name."""
+    if request.pair_columns:
+        named = zip(request.pair_columns, request.pairs or ())
+        return {sheet.find(name): headers.Pair(a, b, ":") for name, (a, b) in named}
+    if request.pairs:
+        raise InputError("Give --pairs the column of each pair, like Q1=tea:milk,Q2=tea:juice.")
+    taken = {*roles.values(), *map(sheet.find, (*request.by, *request.where))}
+    pairs = {
+        k: pair for k, name in enumerate(sheet.names) if k not in taken and (pair := headers.pair_of(name))
+    }
+    # Beside other pairs, "male or female?" and "age>30" share no item with any.
+    uses = Counter(item for pair in pairs.values() for item in pair[:2])
+    linked = {k: pair for k, pair in pairs.items() if pair.mark == ":" or uses[pair.a] + uses[pair.b] > 2}
+    pairs = linked or pairs
+    for position in [k for k, pair in pairs.items() if pair.a == pair.b]:
+        if request.self_pairs != "drop":
+            raise InputError(
+                f"Column {sheet.title(position)} sets an item against itself. Correct its name, or leave it "
+                "out with --self-pairs drop."
+            )
+        del pairs[position]
+    if not pairs:
+        raise InputError(
+            "No column is named after a pair. Name each like A:B, give --pairs like Q1=tea:milk, or choose "
+            "another --layout."
+        )
+    return pairs
+
+
+def read_persons(sheet: Sheet, roles: Mapping[str, int], request: Request) -> Comparisons:
+    """Each person's cells as comparisons. Without a column of ids, each row is a subject."""
+    pairs, size = pair_columns(sheet, roles, request), len(sheet.rows)
+    check_size(size * len(pairs))
+    counted = request.votes is not None or any(pair.mark in ">=" for pair in pairs.values())
+    counts = _count_roles(sheet, pairs, request) if counted else {}
+    items = list(counts) or [pair[:2] for pair in pairs.values()]
+    subject = subject_column(sheet, roles.get("subject"))
+    subject = subject or Column([f"row {row}" for row in sheet.rows.tolist()], np.arange(size))
+    person = np.tile(np.arange(size), len(items))
+    cells = sheet.repeat(person)
+    sides = (Column.of(side).take(np.repeat(np.arange(len(items)), size)) for side in zip(*items))
+    first, second = offered(cells, *sides)
+    if counted:
+        parts = (row_counts(sheet, own, request) for own in counts.values())
+        won, lost, tied, answered = map(np.concatenate, zip(*parts))
+    else:
+        outcome = _outcomes(cells, stacked([sheet.load(k) for k in pairs]), first, second, request)
+        won, lost, tied = ((outcome == code).astype(np.int8) for code in responses.ANSWERS)
+        answered = outcome != responses.UNANSWERED
+    if not answered.all():
+        rows = row_listing(np.unique(cells.rows[~answered]))
+        sheet.notes.append(f"No response stands in {(~answered).sum():,} of the cells, in {rows}.")
+    return Comparisons(cells, first, second, won, lost, tied, subject.take(person))
+
+
+def _outcomes(cells: Sheet, column: Column, first: Column, second: Column, request: Request) -> np.ndarray:
+    # The rows that `where` left out also show which codes are in use.
+    keys = responses.keys_of([label for label in column.labels if not headers.pair_of(label)])
+    if request.codes:
+        meanings = responses.given_meanings(request.codes)
+    elif "-1" in keys:
+        meanings = responses.given_meanings(("1", "-1", "0"))
+    elif keys <= (yes_no := responses.yes_no_meanings(keys, responses.FIRST)).keys():
+        meanings = yes_no
+    else:
+        meanings = responses.side_meanings(keys)
+    try:
+        return responses.outcomes(cells, column, first, second, meanings, bool(request.codes) or "-1" in keys)
+    except InputError as error:
+        raise InputError(
+            f"{error} Each column named like A:B was taken for a pair. If its cells count the choices of A, "
+            "give --votes; if it is no pair, name the roles with --column ROLE=NAME."
+        ) from None
+
+
+def _count_roles(
+    sheet: Sheet, pairs: Mapping[int, headers.Pair], request: Request
+) -> dict[tuple[str, str], dict[str, int]]:
+    """For each pair, the columns of its first item's wins, of its second's, and of its ties."""
+    if request.codes:
+        raise InputError("The cells are counts, which take no --codes. Omit it.")
+    found: dict[tuple[str, str], dict[str, int]] = {}
+    for position, (a, b, mark) in sorted(pairs.items(), key=lambda entry: entry[1].mark == "="):
+        pair, role = ((b, a), "second_wins") if (b, a) in found else ((a, b), "first_wins")
+        other = found.setdefault(pair, {}).setdefault("ties" if mark == "=" else role, position)
+        if other != position:
+            raise InputError(f"Columns {other + 1} and {position + 1} count the same choices. Remove one.")
+    for (a, b), own in found.items():
+        if "first_wins" not in own or ("second_wins" not in own and request.votes is None):
+            raise InputError(
+                f"Column {sheet.title(min(own.values()))} counts one outcome, and no column counts {b}>{a}. "
+                "Add it, or give the number of responses to each pair with --votes."
+            )
+    return found
