@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from polycr.foundation.errors import InputError, excerpt
-from polycr.geometry.numbers.rationals import exact
+from polycr.geometry.numbers.rationals import exact, scalars
 
 Ranking = tuple[int, ...]
 
@@ -16,7 +16,7 @@ def listed(values: Iterable[Any], what: str, example: str) -> list[Any]:
     """The entries of a user's sequence. Text, mappings and sets have none in a usable order."""
     if isinstance(values, str | bytes | dict | set | frozenset) or not isinstance(values, Iterable):
         raise InputError(f"{excerpt(values)} is not {what}. Give a list like {example}.")
-    return list(values)
+    return list(scalars(values))
 
 
 def ranking_function(values: Iterable[Any]) -> Ranking:

@@ -40,6 +40,18 @@ def nullspace(rows: Rows, width: int) -> list[Vector]:
     return [primitive(int(basis[i, k]) for i in range(width)) for k in range(count)]
 
 
+def gcd_on_kernel(form: Sequence[Rational], rows: Rows) -> int:
+    """The gcd of an integer form over the integer solutions of rows·x = 0.
+
+    >>> gcd_on_kernel([1, 1, 1], [[1, -1, 0], [0, 1, -1]])
+    3
+    """
+    # The pairs (rows·x, form·x) make a lattice, whose Hermite basis has at most one row (0, g).
+    columns = [*map(primitive, rows), [int(entry) for entry in form]]
+    basis = flint.fmpz_mat([list(column) for column in columns]).transpose().hnf().tolist()
+    return max((int(row[-1]) for row in basis if not any(row[:-1])), default=0)
+
+
 def solve(rows: Rows, right: Sequence[Rational]) -> list[Fraction] | None:
     """The solution of a square system, or None if the matrix is singular."""
     system = [primitive([*row, value]) for row, value in zip(rows, right, strict=True)]

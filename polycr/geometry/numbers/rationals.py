@@ -62,6 +62,12 @@ def whole_number(value: object, name: str, least: int, most: int | None = None) 
     raise error(f"{name} is {shown}{kind}. Give a whole number{span}.")
 
 
+def scalars(values: Iterable[Any]) -> Iterable[Any]:
+    """The entries of a vector in their own width: a Series would hand out single floats as doubles."""
+    is_narrow = hasattr(values, "to_numpy") and str(getattr(values, "dtype", "")).lower().startswith("float")
+    return values.to_numpy() if is_narrow else values  # type: ignore[attr-defined]
+
+
 def _unwrapped(value: Any) -> object:
     """The scalar in an array of no axes, and Python's bool for NumPy's."""
     if getattr(value, "shape", None) != () or not hasattr(value, "dtype"):

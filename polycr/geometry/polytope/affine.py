@@ -8,7 +8,7 @@ from typing import Any
 
 from polycr.foundation.errors import InputError, excerpt
 from polycr.geometry.numbers.linear import rank
-from polycr.geometry.numbers.rationals import Rational, common_denominator
+from polycr.geometry.numbers.rationals import Rational, common_denominator, scalars
 from polycr.geometry.polytope.expressions import parse_expression, sum_text, variables
 from polycr.geometry.polytope.listings import Kind, Row, checked_dimension, exact_matrix, exact_vector, unit
 from polycr.geometry.polytope.quotients import Quotient
@@ -71,9 +71,10 @@ def affine_map(symmetry: Any) -> AffineMap:
         images = symmetry.split(",")
         dimension = checked_dimension(len(images))
         return AffineMap(tuple(parse_expression(image, dimension) for image in images))
-    if not isinstance(symmetry, Iterable):
+    is_matrix = len(getattr(symmetry, "shape", ())) == 2
+    if not is_matrix and not isinstance(symmetry, Iterable):
         raise InputError(f"{excerpt(symmetry)} is no symmetry. Give a list of them, like [[1, 0, 2]].")
-    entries = symmetry.tolist() if hasattr(symmetry, "tolist") else list(symmetry)
+    entries = exact_matrix(symmetry, "symmetry") if is_matrix else list(scalars(symmetry))
     d = checked_dimension(len(entries))
     if not isinstance(entries[0], Iterable):
         order = exact_vector(entries, "The permutation")

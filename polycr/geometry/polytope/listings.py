@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 from polycr.foundation.errors import InputError, LimitError
-from polycr.geometry.numbers.rationals import Rational, exact
+from polycr.geometry.numbers.rationals import Rational, exact, scalars
 
 Kind = Literal["inequalities", "generators"]
 Row = tuple[Rational, ...]
@@ -90,7 +90,7 @@ def exact_vector(values: Iterable[object], name: str, length: int | None = None)
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise InputError(f"{name} is not a vector. Give a list of numbers.")
     try:
-        vector = tuple(map(exact, values))
+        vector = tuple(map(exact, scalars(values)))
     except InputError as error:
         raise type(error)(f"{name}: {error}") from None
     if length not in (None, len(vector)):
@@ -100,10 +100,15 @@ def exact_vector(values: Iterable[object], name: str, length: int | None = None)
 
 def exact_matrix(rows: Iterable[Iterable[object]], name: str) -> list[tuple[Fraction, ...]]:
     """Read a user's rows exactly, from nested lists, an array, a DataFrame or a sympy matrix."""
-    if hasattr(rows, "to_numpy"):
-        rows = rows.to_numpy()
+    if hasattr(rows, "columns"):
+        # Column by column, since one array for all would turn large integers into floats.
+        frame: Any = rows
+        columns = (column for _, column in frame.items()) if hasattr(frame, "items") else frame
+        rows = zip(*map(scalars, columns))
     elif hasattr(rows, "is_Matrix"):
         rows = rows.tolist()  # type: ignore[attr-defined]
+    elif hasattr(rows, "getA"):
+        rows = rows.getA()  # The rows of a numpy.matrix are matrices again.
     if isinstance(rows, str | bytes) or not isinstance(rows, Iterable):
         raise InputError(f"{name} is not a matrix. Give a list of rows; read a file with read_polytope.")
     matrix: list[tuple[Fraction, ...]] = []

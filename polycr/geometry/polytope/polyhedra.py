@@ -10,7 +10,7 @@ from polycr.foundation.parallel import job_count
 from polycr.foundation.tables import Table, Tabular
 from polycr.geometry.conversion.engines import checked_engine
 from polycr.geometry.numbers.linear import Vector, dot, rank
-from polycr.geometry.numbers.rationals import Rational, primitive, to_json
+from polycr.geometry.numbers.rationals import Rational, primitive, to_json, whole_number
 from polycr.geometry.polytope.affine import affine_map
 from polycr.geometry.polytope.expressions import sum_text, variables
 from polycr.geometry.polytope.lattice import face_lattice
@@ -88,7 +88,7 @@ class Polytope(Tabular):
     ) -> None:
         if not isinstance(listing, Listing):
             raise InputError("Make a Polytope with Polytope.from_points or Polytope.from_inequalities.")
-        job_count(jobs)
+        jobs = None if jobs is None else job_count(whole_number(jobs, "jobs", 1))
         self._listing = listing
         maps = [affine_map(s) for s in ([symmetries] if isinstance(symmetries, str) else symmetries)]
         self._cone = ListedCone(listing, maps, checked_engine(engine), jobs)
@@ -128,6 +128,11 @@ class Polytope(Tabular):
         return cls(_listing("inequalities", rows, len(equal), dimension), **options)
 
     @property
+    def listing(self) -> Listing:
+        """The rows as they were given, in their order and with the redundant ones."""
+        return self._listing
+
+    @property
     def ambient_dimension(self) -> int:
         """The number of coordinates."""
         return self._listing.dimension
@@ -141,6 +146,11 @@ class Polytope(Tabular):
     def given_as(self) -> Kind:
         """`inequalities` or `generators`."""
         return self._listing.kind
+
+    @property
+    def is_converted(self) -> bool:
+        """Whether the description that was not given has been computed yet."""
+        return self._cone.is_converted
 
     def _side(self, kind: Kind) -> Span:
         span = self._cone.minimal if kind == self.given_as else self._cone.dual
@@ -293,7 +303,9 @@ class Polytope(Tabular):
 
 def _listing(kind: Kind, rows: Sequence[Row], linear: int, dimension: int | None) -> Listing:
     """The listing whose last `linear` rows are equations or lines."""
-    sizes = {len(row) - 1 for row in rows} | ({dimension} if dimension is not None else set())
+    sizes = {len(row) - 1 for row in rows} | (
+        set() if dimension is None else {whole_number(dimension, "dimension", 1)}
+    )
     if not sizes:
         raise InputError("There are no rows to tell the number of coordinates. Give it as `dimension`.")
     if len(sizes) > 1:
