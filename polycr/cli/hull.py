@@ -11,19 +11,24 @@ from polycr.foundation.errors import InputError
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the arguments."""
-    formats = "cdd (also for lrs), porta, normaliz or csv"
+    formats = "cdd (also for lrs), porta, normaliz"
     parser.add_argument("file", metavar="FILE", help="a polyhedron, or - for standard input")
-    parser.add_argument("--from", dest="source", metavar="FORMAT", help=f"{formats} (default: detected)")
+    parser.add_argument(
+        "--from", dest="source", metavar="FORMAT", help=f"{formats}, qtest or csv (default: detected)"
+    )
+    parser.add_argument("--theory", metavar="NAME", help="the theory to read from a saved QTEST session")
     parser.add_argument(
         "--to", metavar="SIDE", help="write the inequalities or the generators, without redundancy"
     )
-    parser.add_argument("--format", help=f"the format to write: {formats}")
+    parser.add_argument("--format", help=f"the format to write: {formats} or csv")
     parser.add_argument("-o", "--output", metavar="PATH", help="write here; the suffix sets the defaults")
     parser.add_argument("--volume", action="store_true", help="compute the exact volume")
     parser.add_argument("--contains", metavar="X1,X2,…", help="decide whether this point is in the set")
     parser.add_argument("--faces", action="store_true", help="count the faces of each dimension")
     parser.add_argument("--symmetries", metavar="PATH", help="a file with one map a line, like: x2, 1 - x1")
-    parser.add_argument("--engine", default="auto", help="auto, cddlib or symmetric")
+    parser.add_argument(
+        "--engine", default="auto", help="what converts between the descriptions: auto, cddlib or symmetric"
+    )
     options.add_shared(parser, "json", "jobs")
 
 
@@ -34,17 +39,23 @@ def run(args: argparse.Namespace) -> int:
 
     asked = args.json or args.volume or args.faces or args.contains is not None
     writing = any(option is not None for option in (args.to, args.format, args.output))
-    if writing and asked and args.output is None:
+    output = None if args.output == "-" else args.output
+    if writing and asked and output is None:
         raise InputError("A description and other answers cannot share standard output. Add -o PATH.")
     polytope = read_polytope(
-        args.file, format=args.source, symmetries=args.symmetries or (), engine=args.engine, jobs=args.jobs
+        args.file,
+        format=args.source,
+        symmetries=() if args.symmetries is None else args.symmetries,
+        theory=args.theory,
+        engine=args.engine,
+        jobs=args.jobs,
     )
     if writing and not asked:
         for note in polytope.notes:
             print(f"Note: {note}", file=sys.stderr)
         text = io.StringIO()
-        write_polytope(polytope, args.output or text, format=args.format, to=args.to)
-        progress.clear()
+        write_polytope(polytope, text if output is None else output, format=args.format, to=args.to)
+        _report_idle_flags(args, polytope.is_converted)
         sys.stdout.write(text.getvalue())
         return 0
 
@@ -65,9 +76,27 @@ def run(args: argparse.Namespace) -> int:
         dimensions = [dimension for _, dimension in polytope.face_lattice().nodes(data="dimension")]
         answers["face_counts"] = counts = [dimensions.count(k) for k in range(polytope.dimension + 1)]
         lines.append(f"Faces of dimension 0, 1, …: {', '.join(map(str, counts)) or 'none'}")
-    if writing:
-        write_polytope(polytope, args.output, format=args.format, to=args.to)
+    if output is not None:
+        write_polytope(polytope, output, format=args.format, to=args.to)
+    _report_idle_flags(args, converted=True)
     options.emit(
         args, {**polytope.to_json(), **answers} if args.json else {}, "\n".join([summary.to_text(), *lines])
     )
     return 0
+
+
+def _report_idle_flags(args: argparse.Namespace, converted: bool) -> None:
+    """Say which of the flags that only speed up work had no work to speed up."""
+    by_classes = converted and args.engine != "cddlib" and args.symmetries is not None
+    idle = []
+    if args.engine != "auto" and not converted:
+        idle.append("--engine has no effect, since no conversion is needed.")
+    if args.symmetries is not None and not (by_classes or args.volume):
+        idle.append("--symmetries has no effect here, beyond a check of the maps.")
+    if args.jobs is not None and not (by_classes or args.volume):
+        idle.append(
+            "--jobs has no effect: only --volume and a conversion with --symmetries use several cores."
+        )
+    progress.clear()
+    for note in idle:
+        print(f"Note: {note}", file=sys.stderr)

@@ -1,6 +1,7 @@
 import contextlib
 import os
 import random
+import re
 import signal
 import subprocess
 import sys
@@ -49,6 +50,7 @@ def test_notes_reach_the_user_when_a_description_is_written(cli, tmp_path):
         (["--to", "edges"], "'edges'"),
         (["--format", "qhull"], "'qhull'"),
         (["--from", "porta"], "line 1"),
+        (["--theory", "linear"], "no MAT file"),
         (["--to", "facets", "--json"], "-o PATH"),
         (["--contains", "1,2"], "2 entries"),
         (["--symmetries", "absent.txt"], "Cannot read"),
@@ -57,6 +59,35 @@ def test_notes_reach_the_user_when_a_description_is_written(cli, tmp_path):
 def test_a_bad_option_is_named(cli, cube, flags, cause):
     done = cli("hull", cube, *flags)
     assert (done.status, done.out, cause in done.err) == (2, "", True)
+
+
+@pytest.mark.parametrize(
+    ("flags", "idle"),
+    [
+        (["--engine", "cddlib"], []),
+        (["--jobs", "1"], ["--jobs"]),
+        (["--jobs", "1", "--volume"], []),
+        (["--symmetries", "MAPS", "--engine", "cddlib", "--jobs", "1"], ["--symmetries", "--jobs"]),
+        (["--symmetries", "MAPS", "--jobs", "1"], []),
+    ],
+)
+def test_a_flag_without_effect_says_so(cli, cube, tmp_path, flags, idle):
+    (tmp_path / "maps").write_text("2 3 1\n")
+    done = cli("hull", cube, *(tmp_path / "maps" if flag == "MAPS" else flag for flag in flags))
+    assert (done.status, re.findall(r"(--\w+) has no effect", done.err)) == (0, idle)
+
+
+def test_the_engine_has_no_effect_without_a_conversion(cli, tmp_path):
+    rows = [" ".join(f"{k:07b}") for k in range(40)]
+    (tmp_path / "corners.txt").write_text("\n".join(rows))
+    done = cli("hull", tmp_path / "corners.txt", "--to", "generators", "--engine", "cddlib")
+    assert "--engine has no effect" in done.err
+
+
+def test_a_dash_is_standard_output_and_tsv_has_tabs(cli, cube, tmp_path):
+    assert cli("hull", cube, "-o", "-").out.startswith("H-representation")
+    cli("hull", cube, "-o", tmp_path / "cube.tsv")
+    assert (tmp_path / "cube.tsv").read_text().startswith("x1\tx2\tx3\tbound\n")
 
 
 @pytest.mark.parametrize("engine", ["auto", "cddlib"])

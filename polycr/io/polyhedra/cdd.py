@@ -1,130 +1,101 @@
 """The Polyhedra format of cddlib and lrs: `.ine` and `.ext` files."""
 
-import difflib
+import itertools
 import re
 from collections.abc import Iterator
 from typing import IO
 
 from polycr.foundation.errors import InputError, excerpt
-from polycr.geometry.polytope.listings import Kind, Listing, Row, checked_dimension, unit
+from polycr.geometry.polytope.listings import Listing, Row, checked_dimension, dehomogenised, unit
 from polycr.io.polyhedra import text as scan
+from polycr.io.polyhedra.cdd_options import KINDS, LINEARITY, read_options, uncommented
 
-_KINDS: dict[str, Kind] = {"h-representation": "inequalities", "v-representation": "generators"}
-_LINEARITY = {"linearity", "equality", "partial_enum"}
-
-# These steer the other program's search or ask it for more output. The set stays the same.
-_INERT = set(
-    """adjacency incidence input_adjacency input_incidence allbases cache debug digits dualperturb
-    geometric maximize minimize printcobasis printslack redund redund_list testlin verbose volume threads
-    startingcobasis lexmin lexmax minindex maxindex mincutoff maxcutoff mixcutoff random dynout_off
-    stdout_off logfile_on""".split()  # noqa: SIM905
+# A line that opens with `begin`, or the word anywhere outside a comment if the matrix's header follows.
+_BEGIN = re.compile(
+    r"(?im)^[ \t]*(?P<alone>begin)(?=[ \t]*$|[ \t]+[\d*])"
+    r"|^(?:[ \t]*[^\s*]\S*(?=[ \t]))*?[ \t]+(?P<inside>begin)"
+    r"(?=\s+(?:\d+|\*+)\s+\d+\s+(?:integer|rational|real)\b)"
 )
-# These change the set or cut the answer short. Before `begin`, any other text is a comment.
-_ALTERING = set(
-    """bound eliminate estimates extract hull lponly maxdepth maxoutput mindepth preprojection project
-    restart strict_inequality truncate voronoi""".split()  # noqa: SIM905
-)
-_NUMERIC = re.compile(r"[\d\s+\-./eE]*")
-
-Lines = Iterator[tuple[int, str]]
+_UNCOUNTED = re.compile(r"\*+\s+\d+\s+(?i:integer|rational|real)\b")
+# What lrs prints between its rows under `incidence`, `printcobasis` and `printslack`.
+_ANNOTATION = re.compile(r"[VF]#\d|slack ineq:|#")
+_OBEYED_IN_COMMENTS = re.compile(rf"(?<!\S)(?=begin|{'|'.join([*KINDS, *LINEARITY])})")
 
 
 def read(text: str) -> Listing:
     """Parse a file. Numbers are in free format, and `real` ones are read as the exact decimals written."""
-    lines = (entry for entry in scan.numbered_lines(text))
-    options = _Options()
-    for at, line in lines:
-        first, *rest = line.lower().split()
-        if first == "begin" and (not rest or re.match(r"[\d*]", rest[0])):
-            break
-        with scan.on_line(at):
-            options.read(at, line, after_end=False)
-    else:
-        raise scan.fault(scan.last_line(text), "There is no line `begin`. Put one before the matrix.")
-    width, rows, starts = _matrix(_words(at, rest, lines), scan.last_line(text))
-    for at, line in lines:
-        with scan.on_line(at):
-            options.read(at, line, after_end=True)
+    text = _last_attempt(text)
+    if not (begin := _BEGIN.search(text)):
+        cause = "There is no line `begin`. Put one before the matrix."
+        if "No feasible solution" in text:
+            cause = "lrs found the set empty, and wrote no matrix to tell its dimension. Give lrs's input."
+        raise scan.fault(scan.last_line(text), cause)
+    head = scan.numbered_lines(text[: begin.start(begin.lastgroup or 0)])
+    lines = iter(scan.numbered_lines(text[begin.end() :], start=text.count("\n", 0, begin.end()) + 1))
+    tail: scan.Lines = []
+    width, rows, starts = _matrix(_words(lines, tail), scan.last_line(text))
+    tail += lines
+    second = [at for at, line in tail if _BEGIN.match(line)]
+    if second:
+        tail = list(itertools.takewhile(lambda e: e[0] < second[0] and e[1] not in KINDS, tail))
+    options = read_options(head, tail)
+    notes = options.notes + [f"Not used: the second matrix, on line {at}." for at in second[:1]]
 
     for position, at in options.linear.items():
         if not 0 <= position < len(rows):
             raise scan.fault(at, f"`linearity` names row {position + 1} of {len(rows)}. Count from 1.")
-    notes = scan.unused(options.inert, "Such options leave the set as it is.")
-    notes += scan.unused(options.doubtful, "Unknown text before `begin` is a comment.")
-    kind = options.kind or "inequalities"
-    if kind == "generators":
-        if options.nonnegative:
-            raise scan.fault(options.nonnegative, "`nonnegative` is for inequalities only. Remove it.")
-        for position, (row, at) in enumerate(zip(rows, starts)):
+    linear = frozenset(options.linear)
+    if options.kind == "generators":
+        for row, at in zip(rows, starts):
             if row[0] < 0:
                 raise scan.fault(at, f"A generator starts with {row[0]}. Use 1 for a point, 0 for a ray.")
-            if row[0] and position in options.linear:
-                raise scan.fault(at, "`linearity` on a point is not supported. Give the line's direction.")
-        if rows and not any(row[0] for row in rows):
-            rows.append(unit(0, width))
-            notes.append("There is no point, so the rays start at the origin.")
+        if free := [k for k in sorted(linear) if rows[k][0]]:
+            rows, linear = _from_apex(rows, free[0]), linear - {free[0]}
+            notes.append("A point under `linearity` may have negative weight, as in cddlib and lrs.")
+        rows = scan.anchored(rows, notes)
     elif options.nonnegative:
         rows += [unit(k, width) for k in range(1, width)]
-    return Listing(kind, width - 1, rows, frozenset(options.linear), notes)
+    return Listing(options.kind, width - 1, rows, linear, notes)
 
 
-class _Options:
-    """What the lines around the matrix say. Line numbers are kept for later errors."""
-
-    def __init__(self) -> None:
-        self.kind: Kind | None = None
-        self.linear: dict[int, int] = {}
-        self.nonnegative = 0
-        self.inert: list[str] = []
-        self.doubtful: list[str] = []
-        self.numbers_may_follow = False
-
-    def read(self, at: int, line: str, *, after_end: bool) -> None:
-        word, *rest = line.split()
-        keyword = word.lower()
-        if self.numbers_may_follow and _NUMERIC.fullmatch(line):
-            return  # An objective goes on, or `redund` lists rows under a comment.
-        self.numbers_may_follow = line[0] in "*#" or keyword in _INERT
-        like_option = after_end or _NUMERIC.fullmatch(" ".join(rest))
-        if keyword in _KINDS:
-            if self.kind not in (None, _KINDS[keyword]):
-                raise InputError(f"{excerpt(word)} contradicts an earlier line. Keep one representation.")
-            self.kind = _KINDS[keyword]
-        elif keyword in _LINEARITY and (like_option or rest[0][0].isdigit()):
-            count, *rows = (scan.whole(entry, "a number after `linearity`") for entry in rest or [""])
-            if count != len(rows):
-                raise InputError(f"`{keyword}` promises {count} rows and names {len(rows)}. Make them agree.")
-            self.linear.update((row - 1, at) for row in rows)
-        elif keyword == "nonnegative" and not rest:
-            self.nonnegative = at
-        elif keyword in _INERT and like_option:
-            self.inert.append(keyword)
-        elif line[0] not in "*#" and (
-            after_end or (like_option and (keyword in _ALTERING or _is_misspelt(keyword)))
+def _last_attempt(text: str) -> str:
+    """On overflow, lrs breaks off its matrix and starts afresh. Earlier attempts become blank lines."""
+    start = 0
+    for banner in re.finditer(r"(?m)^\*lrs:lrslib", text):
+        earlier = text[start : banner.start()]
+        if (
+            _BEGIN.search(earlier)
+            and not re.search(r"(?m)^end\b", earlier)
+            and _BEGIN.search(text, banner.end())
         ):
-            raise InputError(
-                f"The keyword {excerpt(word)} is not supported here. Remove it, or start a comment with *."
-            )
-        elif line[0] not in "*#" and like_option and word.isidentifier() and at > 1:
-            self.doubtful.append(excerpt(line))
+            start = banner.start()
+    return "\n" * text.count("\n", 0, start) + text[start:]
 
 
-def _is_misspelt(keyword: str) -> bool:
-    return bool(difflib.get_close_matches(keyword, [*_KINDS, "linearity", "nonnegative"], cutoff=0.8))
+def _from_apex(rows: list[Row], apex: int) -> list[Row]:
+    """If p has any weight, then (1 - t)p + tq is p + t(q - p): each other point q becomes a direction."""
+    point = dehomogenised(rows[apex])
+    return [
+        point if k == apex else tuple(a - row[0] * b for a, b in zip(row, point))
+        for k, row in enumerate(rows)
+    ]
 
 
-def _words(at: int, first: list[str], lines: Lines) -> Lines:
-    """The words after `begin`, with their lines, down to `end`."""
-    yield from ((at, word) for word in first)
+def _words(lines: Iterator[tuple[int, str]], tail: scan.Lines) -> Iterator[tuple[int, str]]:
+    """The words down to `end`, with their lines. The rest of that line goes to `tail`."""
     for at, line in lines:
-        if line[0] not in "*#" or re.match(r"\*+\s+\d+\s+(?i:integer|rational|real)$", line):
-            words = line.split()
-            if "end" in map(str.lower, words[:-1]):
-                raise scan.fault(at, "Text follows `end`. Put it on its own line.")
-            yield from ((at, word) for word in words)
+        if _ANNOTATION.match(line):
+            continue
+        words = line.split() if "*" not in line or _UNCOUNTED.match(line) else uncommented(line)[0]
+        for k, word in enumerate(words):
+            if word[0] == "#":
+                break
+            if word.lower() == "end" and words[k + 1 :]:
+                tail.append((at, " ".join(words[k + 1 :])))
+            yield at, word
 
 
-def _matrix(words: Lines, last: int) -> tuple[int, list[Row], list[int]]:
+def _matrix(words: Iterator[tuple[int, str]], last: int) -> tuple[int, list[Row], list[int]]:
     """The number of columns, the rows, and the line on which each row starts."""
     header = [next(words, (last, "")) for _ in range(3)]
     (top, height), (_, columns), (_, number_type) = header
@@ -162,12 +133,16 @@ def _matrix(words: Lines, last: int) -> tuple[int, list[Row], list[int]]:
 
 def write(listing: Listing, stream: IO[str]) -> None:
     """Write a file for the exact builds of cddlib and lrs, which refuse the number type `real`."""
-    stream.writelines(f"* {note}\n" for note in listing.notes)
+    # cddlib obeys a keyword even in a comment, unless something is joined to its front.
+    stream.writelines(f"* {_OBEYED_IN_COMMENTS.sub('_', line)}\n" for line in scan.comments(listing.notes))
     stream.write("H-representation\n" if listing.kind == "inequalities" else "V-representation\n")
     if listing.linear:
         stream.write(
             scan.spaced(["linearity", len(listing.linear), *(k + 1 for k in sorted(listing.linear))])
         )
-    stream.write(f"begin\n{len(listing.rows)} {listing.dimension + 1} rational\n")
-    stream.writelines(map(scan.spaced, listing.rows))
+    # lrs refuses a matrix without rows, so the whole space is 1 ≥ 0.
+    whole = listing.kind == "inequalities" and not len(listing.rows)
+    rows = [unit(0, listing.dimension + 1)] if whole else listing.rows
+    stream.write(f"begin\n{len(rows)} {listing.dimension + 1} rational\n")
+    stream.writelines(map(scan.spaced, rows))
     stream.write("end\n")

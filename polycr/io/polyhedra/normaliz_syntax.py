@@ -1,5 +1,6 @@
 """The items of a Normaliz input file, in the syntax of version 3 or of version 2."""
 
+import difflib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -13,23 +14,47 @@ from polycr.io.polyhedra import text as scan
 # Each type's number of columns, beyond the dimension of the ambient space.
 _MATRICES = {
     **dict.fromkeys(("cone", "integral_closure", "subspace", "inequalities", "hyperplanes", "equations"), 0),
+    **dict.fromkeys(("cone_and_lattice", "normalization"), 0),
     **dict.fromkeys(("vertices", "inhom_inequalities", "inhom_equations"), 1),
     "polytope": -1,
 }
-_VECTORS = ("signs", "grading", "dehomogenization")
-_FLAGS = ("nonnegative", "total_degree")
+_NUMBERED_TYPES = {"0": "cone", "1": "normalization", "2": "polytope", "4": "inequalities", "5": "equations"}
+_VECTORS = ("signs", "grading", "dehomogenization", "projection_coordinates")
+_FLAGS = ("nonnegative", "total_degree", "convert_equations")
 
-# Goals and algorithmic variants that leave the set as it is, unlike IntegerHull for example.
-GOALS = frozenset(
-    """SupportHyperplanes ExtremeRays VerticesOfPolyhedron MaximalSubspace Volume EuclideanVolume
-    Multiplicity FVector FaceLattice Incidence DualFVector DualFaceLattice DualIncidence HilbertBasis
-    HilbertSeries HilbertQuasiPolynomial EhrhartSeries EhrhartQuasiPolynomial Deg1Elements LatticePoints
-    NumberLatticePoints ModuleGenerators Triangulation TriangulationSize ClassGroup Automorphisms
-    CombinatorialAutomorphisms RationalAutomorphisms EuclideanAutomorphisms IsPointed Rank AffineDim
-    Sublattice DefaultMode DualMode PrimalMode Descent NoDescent SignedDec NoSignedDec Projection
-    NoProjection BottomDecomposition KeepOrder BigInt NoGradingDenom Symmetrize NoSymmetrization
-    VerticesFloat SuppHypsFloat ExtremeRaysFloat ExploitIsosMult""".split()  # noqa: SIM905
+# The computation goals and algorithmic variants in Normaliz's manual. None changes the set that is given.
+_GOALS = frozenset(
+    """Sublattice DualSublattice SupportHyperplanes ExtremeRays VerticesOfPolyhedron MaximalSubspace
+    VerticesFloat SuppHypsFloat ExtremeRaysFloat ProjectCone IntegerHull HilbertBasis Deg1Elements
+    WitnessNotIntegrallyClosed LatticePoints SingleLatticePoint NumberLatticePoints ModuleGenerators
+    ModuleGeneratorsOverOriginalMonoid OriginalMonoidGenerators Generators HilbertSeries EhrhartSeries
+    HilbertQuasiPolynomial EhrhartQuasiPolynomial Multiplicity Volume EuclideanVolume RenfVolume HSOP
+    NoPeriodBound ClassGroup Triangulation ConeDecomposition TriangulationSize TriangulationDetSum
+    StanleyDec AllGeneratorsTriangulation LatticePointTriangulation UnimodularTriangulation
+    PlacingTriangulation PullingTriangulation BasicTriangulation BasicStanleyDec FVector FaceLattice
+    Incidence DualFVector DualFaceLattice DualIncidence FVectorOrbits FaceLatticeOrbits DualFVectorOrbits
+    DualFaceLatticeOrbits IsEmptySemiOpen IsEmptySemiopen CoveringFace Automorphisms RationalAutomorphisms
+    EuclideanAutomorphisms CombinatorialAutomorphisms AmbientAutomorphisms InputAutomorphisms
+    WeightedEhrhartSeries WeightedEhrhartQuasiPolynomial VirtualMultiplicity Integral EuclideanIntegral
+    MarkovBasis GroebnerBasis Representations Lex RevLex DegLex SingularLocus CodimSingularLocus
+    IsIntegrallyClosed IsSerreR1 IsPointed IsGorenstein IsDeg1ExtremeRays IsDeg1HilbertBasis IsReesPrimary
+    IsLatticeIdealToric IsInhomogeneous IsTriangulationNested IsTriangulationPartial EmbeddingDim Rank
+    RecessionRank AffineDim ModuleRank ExcludedFaces InclusionExclusionData Grading GradingDenom
+    Dehomogenization ReesPrimaryMultiplicity GeneratorOfInterior Equations Congruences ExternalIndex
+    InternalIndex UnitGroupIndex AxesScaling
+    DefaultMode LongLong BigInt DualMode PrimalMode Projection NoProjection ProjectionFloat Approximate
+    NoLLL NoRelax NoCoarseProjection NoPatching BottomDecomposition NoBottomDec KeepOrder Descent NoDescent
+    SignedDec NoSignedDec ExploitIsosMult ExploitAutomsVectors StrictIsoTypeCheck StrictTypeChecking
+    FixedPrecision DistributedComp Symmetrize NoSymmetrization NoSubdivision NoNestedTri NoGradingDenom
+    GradingIsPositive Dynamic Static NoExtRaysOutput NoSuppHypsOutput NoHilbertBasisOutput
+    NoMatricesOutput OutputOnInterrupt NoQuasiPolynomial OnlyCyclotomicHilbSer""".split()  # noqa: SIM905
 )
+# These steer too, and each is followed by one number.
+_PARAMETERS = frozenset(
+    """expansion_degree nr_coeff_quasipol face_codim_bound decimal_digits block_size_hollow_tri
+    gb_degree_bound gb_min_degree autom_codim_bound_vectors""".split()  # noqa: SIM905
+)
+STEERING = _GOALS | _PARAMETERS | {"polynomial", "projection_coordinates"}
 _MAX_SPARSE_ENTRIES = 10**7
 
 
@@ -96,8 +121,12 @@ def parse(text: str) -> tuple[int, list[Item]]:
 def _unsupported(name: str) -> InputError:
     if re.match(r"[-+.\d]", name):
         return InputError(f"Expected a keyword, and found {excerpt(name)}. Correct the count of rows above.")
-    known = ", ".join([*_MATRICES, *_VECTORS, *_FLAGS, "constraints", "hom_constraints"])
-    return InputError(f"The keyword {excerpt(name)} is not supported. Describe the set with: {known}.")
+    known = [*_MATRICES, *_VECTORS, *_FLAGS, "constraints", "hom_constraints"]
+    if close := difflib.get_close_matches(name, [*known, *STEERING], cutoff=0.88):
+        remedy = f"If `{close[0]}` is meant, write that."
+    else:
+        remedy = "Describe the set with: polytope, vertices, cone, inequalities, equations or constraints."
+    return InputError(f"The keyword {excerpt(name)} is not supported. {remedy}")
 
 
 def _agreeing(dimension: int | None, name: str, width: int) -> int:
@@ -116,7 +145,7 @@ def _version_2(words: _Words) -> tuple[int | None, list[Item]]:
         checked_dimension(width)
         rows = [words.numbers(width) for _ in range(height)]
         name = words.take("the type of the matrix")
-        name = {"0": "cone", "2": "polytope", "4": "inequalities", "5": "equations"}.get(name, name)
+        name = _NUMBERED_TYPES.get(name, name)
         if name not in _MATRICES and name not in _VECTORS:
             raise _unsupported(name)
         if name in _VECTORS and height != 1:
@@ -134,7 +163,11 @@ def _version_3(words: _Words) -> tuple[int | None, list[Item]]:
     while words.peek():
         name = words.take("a keyword")
         line = words.line
-        if name in _FLAGS or name in GOALS:
+        if name in _PARAMETERS:
+            words.numbers(1)
+        elif name == "polynomial":
+            list(words.until(";"))
+        if name in _FLAGS or (name in STEERING and name not in _VECTORS):
             items.append(Item(name, line))
             continue
         if name not in (*_MATRICES, *_VECTORS, "constraints", "hom_constraints"):

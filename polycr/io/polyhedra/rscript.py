@@ -5,6 +5,7 @@ from typing import IO
 
 from polycr.foundation.errors import InputError
 from polycr.geometry.polytope.listings import Listing, Row, negated
+from polycr.io.polyhedra import text as scan
 
 
 def write(listing: Listing, stream: IO[str], *, options: Sequence[int] | None = None) -> None:
@@ -20,7 +21,7 @@ def write(listing: Listing, stream: IO[str], *, options: Sequence[int] | None = 
             f"The menus have {free} free probabilities, and the rows {listing.dimension}. "
             "Leave out the last alternative of each menu."
         )
-    stream.writelines(f"# {note}\n" for note in listing.notes)
+    stream.writelines(f"# {line}\n" for line in scan.comments(listing.notes))
     if options is not None:
         stream.write(f"options <- c({', '.join(map(str, options))})\n")
     shape = f", ncol = {listing.dimension}, byrow = TRUE)\n"
@@ -33,5 +34,7 @@ def write(listing: Listing, stream: IO[str], *, options: Sequence[int] | None = 
 
 def _vector(stream: IO[str], before: str, rows: Iterable[Row], after: str) -> None:
     stream.write(f"{before}c(")
-    stream.writelines(f"{',' * bool(k)}\n  {', '.join(map(str, row))}" for k, row in enumerate(rows))
+    stream.writelines(
+        f"{',' * bool(k)}\n  {', '.join(map(str, scan.for_doubles(row, 'R')))}" for k, row in enumerate(rows)
+    )
     stream.write(f"\n){after}")

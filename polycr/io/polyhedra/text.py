@@ -1,13 +1,25 @@
 """What the formats share: numbered lines, exact numbers, and errors that say where."""
 
+import codecs
 import contextlib
 import re
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
-from polycr.foundation.errors import InputError, excerpt
+from polycr.foundation.errors import InputError, LimitError, excerpt
 from polycr.geometry.numbers.rationals import Rational, exact
-from polycr.geometry.polytope.listings import Row, negated
+from polycr.geometry.polytope.listings import Row, negated, unit
 
+Lines = list[tuple[int, str]]
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_PLAIN = str.maketrans({"\r": "\n", "\xa0": " ", "\ufeff": None, "\u200b": None})
+_NUMBER_LIKE = re.compile(r"[-+−]?[.,]?\d|(?i:[-+]?(nan|inf|infinity|na))$")
 _SMALL_INTEGER = re.compile(r"-?\d{1,18}", re.ASCII)
 
 RELATIONS = {
@@ -18,9 +30,19 @@ RELATIONS = {
 _RELATION = re.compile(r"([<>=≤≥~]+)")
 
 
-def numbered_lines(text: str) -> list[tuple[int, str]]:
+def decoded(content: bytes) -> str:
+    """The text, with plain line ends and spaces."""
+    # Only comments and column names can hold anything but ASCII, so a wrong guess there does no harm.
+    marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark))
+    unmarked = {(True, False): "utf-16-be", (False, True): "utf-16-le"}
+    encoding = next(marked, None) or unmarked.get((content[:1] == b"\0", content[1:2] == b"\0"), "utf-8")
+    text = content.decode(encoding, "replace").replace("\r\n", "\n")
+    return text.rstrip("\x1a").translate(_PLAIN)
+
+
+def numbered_lines(text: str, start: int = 1) -> Lines:
     """The lines that are not blank, stripped, each with its number."""
-    lines = enumerate(re.split(r"\r\n|\r|\n", text), start=1)
+    lines = enumerate(text.split("\n"), start)
     return [(number, line.strip()) for number, line in lines if line.strip()]
 
 
@@ -41,6 +63,11 @@ def on_line(line: int) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"line {line}: {error}") from None
+
+
+def looks_numeric(word: str) -> bool:
+    """Whether a word was meant as a number, rather than as a name or a keyword."""
+    return bool(_NUMBER_LIKE.match(word))
 
 
 def number(word: str) -> Rational:
@@ -88,6 +115,33 @@ def unused(keywords: Iterable[str], reason: str) -> list[str]:
     """A note that names the keywords that were read and had no effect."""
     names = ", ".join(dict.fromkeys(keywords))
     return [f"Not used: {names}. {reason}"] if names else []
+
+
+def anchored(rows: list[Row], notes: list[str]) -> list[Row]:
+    """Generators, with the origin and a note added if there are rays and no point."""
+    if not rows or any(row[0] for row in rows):
+        return rows
+    notes.append("There is no point, so the rays start at the origin.")
+    return [*rows, unit(0, len(rows[0]))]
+
+
+def comments(notes: Iterable[str]) -> list[str]:
+    """Notes as short single lines: the other programs read comments into buffers of fixed size."""
+    return [
+        line for note in notes for line in textwrap.wrap(" ".join(note.split()), 120, break_on_hyphens=False)
+    ]
+
+
+def for_doubles(row: Row, program: str) -> Row:
+    """A row that is safe to give to a program that reads floats. Raises LimitError otherwise."""
+    if (largest := height(row)) > 2**53:
+        raise LimitError(f"{program} would round the number {excerpt(largest)}. Choose another format.")
+    return row
+
+
+def height(row: Iterable[Rational]) -> int:
+    """The largest numerator or denominator."""
+    return max(max(abs(entry.numerator), entry.denominator) for entry in row)
 
 
 def spaced(row: Iterable[object]) -> str:

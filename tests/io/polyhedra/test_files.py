@@ -1,3 +1,4 @@
+import gzip
 import io
 import re
 from fractions import Fraction
@@ -8,19 +9,10 @@ from hypothesis import strategies as st
 from outside_programs import normaliz_output, normaliz_rows, polyhedra_rows, run, scaled
 
 from polycr.foundation.errors import InputError
+from polycr.geometry.polytope.listings import Listing
 from polycr.geometry.polytope.polyhedra import Polytope
+from polycr.io.polyhedra import rscript
 from polycr.io.polyhedra.files import WRITERS, read_polytope, write_polytope
-
-
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("polyhedra") / "input"
-
-    def from_text(text, **options):
-        path.write_bytes(text if isinstance(text, bytes) else text.encode())
-        return read_polytope(path, **options)
-
-    return from_text
 
 
 def written(polytope, format, to):
@@ -71,6 +63,7 @@ def test_the_two_files_of_the_linear_ordering_polytope_convert_into_each_other(s
     assert set(points.vertices) == set(rows.vertices)
 
 
+SEGMENT = "begin\n2 2 rational\n0 1\n1 -1\nend\n"
 TRIANGLE = {(0, 0), (2, 0), (0, Fraction(1, 2))}
 SPELLINGS = [
     "* at the beginning\nthe beginning of the end\nbeginning\nbegin\n3 3 integer\n0 1 0\n0 0 1\n2 -1 -4\nend",
@@ -98,6 +91,26 @@ SPELLINGS = [
     "x, y, Bound\n-1, 0, 0\n0, -1, 0\n1, 4, 2\n",
     "1,0,>=,0\n0,1,≥,0\n1,4,<=,2\n",
     "Vertex,0,0\npoint,2,0\npoint,0,0.5\n",
+    "triangle V-representation begin 3 3 rational\n1 0 0\n1 2 0 * a corner\n1 0 1/2 end incidence",
+    "t\nhull\nbegin\n3 3 rational\n1 0 0\n1 2 0\n1 0 1/2\nend\n",
+    "t\nH-representation\nnonnegative * x >= 0\nbegin\n1 3 rational\n2 -1 -4\nend\n!adjacency\n",
+    "DIM = 2\nCOMMENT: all\nVALID for all\nCONV_SECTION\n0 0 # origin\n(b) 2 0 # -5..-1 : 0\n0 1/2\nEND\n",
+    "DIM = 2\nINEQUALITIES_SECTION\n(lo) x1>=0\n( 2) - x2 <= 0 # 1\n( 3)  <= 1\n+ 1/ 2x1+2x2 < = 1\nEND\n",
+    "amb_space 3\npolytope 3\n0 0 2 0 0 1/2\nLongLong NoBottomDec face_codim_bound 1",
+    "amb_space 3\ncone_and_lattice 3\n0 0 1\n2 0 1\n0 1 2\ngrading 0 0 1\n",
+    "3 2\n\n-1 0\n0 -1\n1 4\n\n0\n0\n2\n",
+    "3 2 -1 0 0\n-1 0.25 1 0 0 0.5\nVertices\n0 0 a\n2 0 b\n0 0.5 c",
+    '"","V1","V2"\n"1",0,0\n"2",2,0\n"3",0,0.5\n',
+    '"V1" "V2"\n"1" 0 0\n"2" 2 0\n"3" 0 0.5\n',
+    '"","","","b"\n"1",-1,0,0\n"2",0,-1,0\n"3",1,4,2\n',
+    '"","","b"\n-1,0,0\n0,-1,0\n1,4,2\n',
+    "X1,X2,b\n-1,0,0\n0,-1,0\n1,4,2\n",
+    ",0,1\n0,0,0\n1,2,0\n2,0,0.5\n",
+    "name,x,y\nlow,0,0\nright,2,0\ntop,0,0.5\n",
+    "bound,x,y\n0,-1,0\n0,0,-1\n2,1,4\n",
+    "sep=;\nCorners;;;\n\nx;;y;\n0;;0;\n2;;0;\n0;;0,5;\n",
+    "\tx\ty\na\t0\t0\nb\t2\t0\nc\t0\t0.5\n",
+    gzip.compress(b"x,y\n0,0\n2,0\n0,0.5\n", mtime=0),
 ]
 
 
@@ -166,6 +179,14 @@ def test_normaliz_equations_alone_imply_nonnegative_coordinates(read):
     [
         (SPELLINGS[2], "maximize"),
         (SPELLINGS[8], "Volume"),
+        (SEGMENT + "\nfrobnicate", "frobnicate"),
+        (SEGMENT + "2 1", "'2' on line 6"),
+        (SEGMENT + "nonnegative", "nonnegative"),
+        (SEGMENT + "*Tree truncated at depth 0", "incomplete"),
+        (SEGMENT + "V-representation\nlinearity 1 1\n" + SEGMENT, "second matrix"),
+        ("* V-representation\n" + SEGMENT, "cddlib would obey"),
+        ("amb_space 2\ncone 1\n1 1\nIntegerHull", "IntegerHull"),
+        ("amb_space 2\npolynomial (x[1]+1)*\nx[2]^2;\ncone 1\n1 1", "polynomial"),
         ("name\nfrobnicate 2\nbegin\n0 2 integer\nend", "frobnicate"),
         ("DIM = 1\nLOWER_BOUNDS\n0\nCONV_SECTION\n1\nEND", "LOWER_BOUNDS"),
     ],
@@ -174,22 +195,18 @@ def test_a_keyword_without_effect_is_named(read, text, keyword):
     assert keyword in read(text).notes[0]
 
 
-SEGMENT = "begin\n2 2 rational\n0 1\n1 -1\nend\n"
-
-
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
         (SEGMENT + "project 1 1", 6, "'project' is not supported"),
-        (SEGMENT + "\nfrobnicate", 7, "'frobnicate' is not supported"),
-        (SEGMENT + "2 1", 6, "'2' is not supported"),
-        ("hull\n" + SEGMENT, 1, "'hull' is not supported"),
+        (SEGMENT + "incidence eliminate 1 1", 6, "'eliminate' is not supported"),
+        ("the convex hull\n" + SEGMENT, 1, "disagree"),
+        ("H-representation\n" + SEGMENT + "hull", 7, "disagree"),
+        ("*lrs:lrslib v.7.1\n*No feasible solution", 2, "found the set empty"),
         ("V-represntation\n" + SEGMENT, 1, "'V-represntation' is not supported"),
         ("linearty 1 1\n" + SEGMENT, 1, "'linearty' is not supported"),
         ("linearity 1 3\n" + SEGMENT, 1, "row 3 of 2"),
         ("linearity 2 1\n" + SEGMENT, 1, "promises 2 rows"),
-        ("H-representation\nV-representation\n" + SEGMENT, 2, "contradicts"),
-        ("V-representation\nlinearity 1 2\n" + SEGMENT, 6, "on a point"),
         ("V-representation\nbegin\n1 2 integer\n-1 0\nend", 4, "starts with -1"),
         ("H-representation\n1 2", 2, "no line `begin`"),
         (SEGMENT[:-4], 4, "no line `end`"),
@@ -209,7 +226,7 @@ SEGMENT = "begin\n2 2 rational\n0 1\n1 -1\nend\n"
         ("DIM = 2\nINEQUALITIES_SECTION\n0 <= x1 <= 1\nEND", 3, "exactly one relation"),
         ("DIM = 1\nCONV_SECTION\n1\nINEQUALITIES_SECTION\nEND", 4, "both"),
         ("amb_space 2\ncongruences 1\n1 1 2", 2, "'congruences' is not supported"),
-        ("amb_space 2\ncone 1\n1 1\nIntegerHull", 4, "'IntegerHull' is not supported"),
+        ("amb_space 2\ncone 1\n1 1\nHilbertBasiss", 4, "`HilbertBasis` is meant"),
         ("amb_space 2\ncone 1\n1 1\nequations 1\n1 1", 4, "`equations` beside generators"),
         ("amb_space 2\ncone 1\n1 1\n2 2", 4, "count of rows"),
         ("amb_space 2\ncone 999999999999\n1 1", 3, "file ends"),
@@ -222,7 +239,12 @@ SEGMENT = "begin\n2 2 rational\n0 1\n1 -1\nend\n"
         ("x,y\n1,2\n3\n", 3, "1 cells"),
         ("1,two\n1,2\n", 1, "'two'"),
         ("NaN,NaN\n1,2\n", 1, "'NaN'"),
-        (",x,y\n0,1,2\n", 1, "no name"),
+        (",,b\n1,0,2\n2,1,2\n", 1, "no name"),
+        ("x,y\n0,0\n#DIV/0!,1\n", 3, "'#DIV/0!'"),
+        ("x\n0,5\n1,5\n", 2, "2 cells"),
+        ("x,y,remark\n0,0,fine\n", 2, "column 'remark'"),
+        ("3 2\n\n-1 0\n0 -1\n1 1\n\n0\n0\n", 8, "3 numbers are promised for b"),
+        ("1 2\n\n1 1\n\n1\n2\n", 6, "one number more"),
         ("1,<,2\n", 1, "'<' is not supported"),
         ("kind,x\nplane,1\n", 2, "'plane'"),
     ],
@@ -251,7 +273,14 @@ def polyhedra(draw):
 @given(polytope=polyhedra())
 def test_writing_and_reading_give_the_same_set(read, format, polytope):
     for side in "inequalities", "generators":
-        assert identity(read(written(polytope, format, side))) == identity(polytope)
+        try:
+            text = written(polytope, format, side)
+        except InputError:
+            assert format == "porta"
+            rows = polytope.to_listing(side).rows
+            assert polytope.is_empty or re.search(r"\d{5}", str(rows))
+        else:
+            assert identity(read(text)) == identity(polytope)
 
 
 @given(st.sampled_from([text for text in SPELLINGS if isinstance(text, str)]), st.data())
@@ -266,7 +295,7 @@ def test_a_damaged_file_is_read_or_refused_with_a_line(read, text, data):
         assert all(vertex in polytope for vertex in polytope.vertices)
 
 
-def test_porta_gets_a_valid_point(read):
+def test_porta_gets_a_valid_point():
     away = Polytope.from_points([(5, 5), (6, 5)], rays=[(1, 2)])
     assert re.search(r"VALID\n(.*)", written(away, "porta", "inequalities"))[1].split() in away
 
@@ -303,6 +332,138 @@ def test_normaliz_sees_our_lines_and_our_empty_set(absent, tmp_path, side):
     assert "2 basis elements of maximal subspace" in normaliz_output(absent, tmp_path / "plane.in")
     write_polytope(Polytope.from_points([], dimension=2), tmp_path / "empty.in", to=side)
     assert "0 vertices of polyhedron" in normaliz_output(absent, tmp_path / "empty.in")
+
+
+TRIANGLE_ROWS = "begin\n3 3 rational\n1 1 0\n1 0 1\n1 -1 -1\nend"
+
+
+@pytest.mark.parametrize("program", [["lrs"], ["cddexec_gmp", "--rep"]])
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("triangle V-representation", ""),
+        ("# V-representation", ""),
+        ("from the V-representation of a triangle\nH-representation", ""),
+        ("no v-representation here", "V-representation"),
+        ("an edge H-representation linearity 1 1", ""),
+        ("t\nlinearity 1 1\nlinearity 1 2", ""),
+        ("t\nlinearity 1 1 2", ""),
+        ("t", "linearity 1 3"),
+        ("t\nV-representation\nlinearity 1 1", ""),
+        ("t\nV-representation\nlinearity 2 1 3", ""),
+        ("t", "nonnegative"),
+        ("t", "!adjacency\nthe project is done"),
+    ],
+)
+def test_words_around_the_matrix_mean_what_they_mean_to_lrs_and_cddlib(absent, read, program, before, after):
+    text = f"{before}\n{TRIANGLE_ROWS}\n{after}\n"
+    assert identity(read(text)) == identity(read(run(absent, *program, input=text)))
+
+
+@pytest.mark.parametrize("side", ["inequalities", "generators"])
+@pytest.mark.parametrize(
+    "options", ["incidence", "geometric\nprintcobasis 1\nprintslack", "volume\nallbases"]
+)
+def test_lrs_is_read_with_its_annotations(absent, read, side, options):
+    output = run(absent, "lrs", input=f"{written(wedge(), 'cdd', side)}{options}\n")
+    assert identity(read(output)) == identity(wedge())
+
+
+def test_lrs_is_read_when_it_finds_no_point_or_starts_afresh(absent, read):
+    assert read(run(absent, "lrs", input="t\nbegin\n2 2 rational\n-1 1\n0 -1\nend\n")).is_empty
+    output = run(absent, "lrs", input="t\nbegin\n2 2 rational\n491025375330 -1\n-1 447036102091\nend\n")
+    assert set(read(output).vertices) == {(Fraction(1, 447036102091),), (491025375330,)}
+
+
+def test_a_note_cannot_become_a_keyword(absent, read, tmp_path):
+    notes = ["begin with linearity 1 1, a\nV-representation */ cone 0", "x" * 2000]
+    listing = Listing("inequalities", 2, [(0, 1, 0), (0, 0, 1), (4, -2, -8)], notes=notes)
+    texts = {}
+    for format in "cdd", "normaliz", "porta":
+        WRITERS[format](listing, stream := io.StringIO())
+        texts[format] = stream.getvalue()
+        assert set(read(texts[format]).vertices) == TRIANGLE
+        assert max(map(len, texts[format].splitlines())) < 998
+    for program in ["lrs"], ["cddexec_gmp", "--rep"]:
+        assert set(read(run(absent, *program, input=texts["cdd"])).vertices) == TRIANGLE
+
+
+@pytest.mark.parametrize(
+    ("cone", "divisor"),
+    [
+        ("cone 3\n0 0 1\n1 0 1\n0 1 1\ngrading 0 0 2", 2),
+        ("cone 2\n1 1 1\n3 0 0\ntotal_degree", 1),
+        ("cone 2\n1 1 0\n0 1 1\ntotal_degree", 2),
+        ("cone_and_lattice 2\n1 1 1\n3 0 0\ntotal_degree", 3),
+        ("equations 2\n1 -1 0\n0 1 -1\ntotal_degree", 3),
+        ("inequalities 3\n1 -1 0\n0 1 -1\n-1 0 1\nnonnegative\ntotal_degree", 3),
+    ],
+)
+def test_a_grading_is_divided_as_normaliz_divides_it(absent, read, tmp_path, cone, divisor):
+    for goal, level in ("HilbertBasis", divisor), ("HilbertBasis Volume", 1):
+        text = f"amb_space 3\n{cone}\n{goal}\n"
+        form = (0, 0, 2) if "grading" in cone else (1, 1, 1)
+        assert {sum(a * x for a, x in zip(form, vertex)) for vertex in read(text).vertices} == {level}
+        (tmp_path / "t.in").write_text(text)
+        stated = re.search(r"^with denominator = (\d+)", normaliz_output(absent, tmp_path / "t.in"), re.M)
+        assert (int(stated[1]) if stated else 1) == level
+
+
+def test_a_divided_grading_that_is_a_coordinate_is_dropped(read):
+    segment = read("amb_space 2\ncone_and_lattice 2\n1 2\n3 2\ngrading 0 1")
+    assert set(segment.vertices) == {(1,), (3,)}
+    assert set(read("amb_space 2\nequations 1\n2 -1\ngrading 0 1").vertices) == {(1,)}
+
+
+@pytest.mark.parametrize(
+    ("polytope", "name", "cause"),
+    [
+        (Polytope.from_points([[0], ["0.3333333333"]]), "a.poi", "32-bit"),
+        (Polytope.from_points([[0], [2**31]]), "a.ieq", "32-bit"),
+        (Polytope.from_inequalities([[1], [-1]], [0, -1]), "a.poi", "empty"),
+        (Polytope.from_inequalities([[1], [-1]], [0, -1]), "a.ieq", "empty"),
+        (Polytope.from_points([[10**9] * 100]), "a.poi", "lines of at most"),
+    ],
+)
+def test_what_porta_would_misread_is_not_written(tmp_path, polytope, name, cause):
+    with pytest.raises(InputError, match=cause):
+        write_polytope(polytope, tmp_path / name)
+    assert not (tmp_path / name).exists()
+
+
+def test_a_row_that_fits_porta_is_not_scaled():
+    row = ["1/70001", "1/70003", "1/70009"]
+    half_space, ray = (
+        Polytope.from_inequalities([row], [1]),
+        Polytope.from_points([[2**31 - 1, 0, 0]], rays=[row]),
+    )
+    assert "1/70001x1+1/70003x2+1/70009x3 <= 1\n" in written(half_space, "porta", "inequalities")
+    assert "2147483647 0 0\n\nCONE_SECTION\n1/70001 1/70003 1/70009\n" in written(ray, "porta", "generators")
+
+
+def test_a_facet_too_large_in_integers_reaches_porta_in_fractions(read):
+    corners = {(0, 0), (70001, 0), (0, 70003)}
+    text = written(Polytope.from_points(list(corners)), "porta", "inequalities")
+    assert max(map(int, re.findall(r"\d+", text))) < 2**31
+    assert set(read(text).vertices) == corners
+
+
+def test_a_is_joined_to_the_b_beside_it(tmp_path):
+    (tmp_path / "model_A.csv").write_text('"","V1","V2"\n"1",-1,0\n"2",0,-1\n"3",1,4\n')
+    assert read_polytope(tmp_path / "model_A.csv").given_as == "generators"
+    (tmp_path / "model_b.csv").write_text('"","x"\n"1",0\n"2",0\n"3",2\n')
+    assert set(read_polytope(tmp_path / "model_A.csv").vertices) == TRIANGLE
+    (tmp_path / "model_b.csv").write_text("0\n0\n")
+    with pytest.raises(InputError, match="no vector of 3"):
+        read_polytope(tmp_path / "model_A.csv")
+
+
+def test_r_gets_the_size_of_each_menu():
+    listing = Listing("inequalities", 3, [(1, -1, -1, 0)])
+    rscript.write(listing, stream := io.StringIO(), options=[3, 2])
+    assert stream.getvalue().startswith("options <- c(3, 2)\nA <- matrix(c(\n  1, 1, 0\n), ncol = 3")
+    with pytest.raises(InputError, match="4 free probabilities"):
+        rscript.write(listing, stream, options=[3, 3])
 
 
 def test_a_suffix_sets_the_format_and_the_side(tmp_path):
