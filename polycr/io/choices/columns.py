@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Mapping
 from polycr.foundation.errors import InputError
 from polycr.io.choices import headers
 from polycr.io.choices.cells import as_code, is_missing
+from polycr.io.choices.limits import SPREADSHEET_ROWS
 from polycr.io.choices.request import Request
 from polycr.io.choices.sheet import Column, Sheet, distinct, listing, stacked
 
@@ -96,8 +97,12 @@ def note_columns(sheet: Sheet, roles: Mapping[str, int], others: Iterable[int], 
     if roles:
         sheet.notes.append(f"Columns: {', '.join(f'{role} {sheet.title(k)}' for role, k in roles.items())}.")
     used = _used(sheet, [*roles.values(), *others], request)
+    # A long column with no name is seldom empty, and slow to load.
+    long = len(sheet.rows) > SPREADSHEET_ROWS
     unused = [
-        k for k, name in enumerate(sheet.names) if k not in used and (name or any(sheet.load(k).labels))
+        k
+        for k, name in enumerate(sheet.names)
+        if k not in used and (name or long or any(sheet.load(k).labels))
     ]
     if unused:
         titles = (sheet.title(k) if sheet.headed and sheet.names[k] else f"column {k + 1}" for k in unused)

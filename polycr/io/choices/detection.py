@@ -53,7 +53,7 @@ def detect(sheet: Sheet, request: Request) -> tuple[str, Roles]:
             roles |= search.further_options(name, roles)
             return name, roles | search.pick("subject", search.subjects(), roles.values())
     if layout == "persons" or (free and any(map(headers.pair_of, search.names))):
-        ids = [k for k, name in enumerate(search.names) if name.lower() == "id" or name in headers.RESPONDENT]
+        ids = [k for k, name in enumerate(search.names) if name.lower() in ("id", *headers.RESPONDENT)]
         return "persons", search.pick("subject", [*search.subjects(), *ids])
     needs = _NEEDS[layout] if layout in _NEEDS else "; or ".join(_NEEDS.values())
     columns = f"the columns {listing(sheet.names, 30)}" if sheet.headed else "a table with no header"
@@ -102,9 +102,14 @@ class _Search:
         return [position for role in roles for position in headers.with_role(self.names, role)]
 
     def subjects(self) -> list[int]:
-        """The columns that may name the subjects. A `student` of yes and no only describes them."""
+        """The columns that may name the subjects. A `student` of yes and no, or with gaps, describes them."""
         flags = {"0", "1", "yes", "no", "y", "n", "true", "false"}
-        traits = [k for k in self.named("trait") if flags.issuperset(map(as_code, self.values(k)))]
+
+        def describes(k: int) -> bool:
+            texts = self.sheet.load(k).take(self.rows).present()
+            return any(map(is_missing, texts)) or flags.issuperset(map(as_code, texts))
+
+        traits = list(filter(describes, self.named("trait")))
         return [k for k in self.named("subject") if k not in traits]
 
     def values(self, position: int) -> list[str]:

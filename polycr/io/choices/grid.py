@@ -86,7 +86,7 @@ def _is_header(cells: Row, below: Sequence[Row], request: Request) -> bool:
         return True
     pairs = [pair for cell in cells if (pair := headers.pair_of(cell))]
     linked = len({item for pair in pairs for item in pair[:2]}) < 2 * len(pairs)
-    if linked or (pairs and ({"id", "response id"} & names or headers.with_role(cells, "subject"))):
+    if linked or (pairs and ({"id", *headers.RESPONDENT} & names or headers.with_role(cells, "subject"))):
         return True
     if matrix := _heads_matrix(cells, names, below):
         check_items(len(names) - _BESIDE_MATRIX, "Give a part of the matrix.", at_least=True)

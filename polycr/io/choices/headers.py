@@ -76,7 +76,7 @@ _ROLES = {
     "menu": _vocabulary("menu choiceset set options alternatives offered"),
     "item": _vocabulary("item option alternative object"),
 }
-RESPONDENT = ("ResponseId", "ResponseID", "Response ID")
+RESPONDENT = ("responseid", "response id")
 """What Qualtrics calls a row's id, which is no response."""
 _FILLERS = frozenset((*_ITEMS, "is", "was", "of", "for", "over", "no", "nr", "num", "number", "code"))
 # Names run together in one letter case. Short sides are left out: `rater` is no right-hand rate.
@@ -119,7 +119,7 @@ def with_role(names: Sequence[str], role: str) -> list[int]:
     known = _ROLES[role]
     ranked = []
     for position, name in enumerate(names):
-        if name in RESPONDENT:
+        if name.lower() in RESPONDENT:
             continue
         whole = "".join(words(name))
         bare = "".join(word for word in words(name) if word not in _FILLERS)

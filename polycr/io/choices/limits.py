@@ -11,6 +11,8 @@ MAX_COUNT = 10**12
 """The largest count in one cell."""
 MAX_RESPONSES = 10**18
 """The largest sum of counts: twice it still fits in 64 bits."""
+SPREADSHEET_ROWS = 100_000
+"""A longer table is not searched for the marks of a spreadsheet or a survey."""
 
 FEWER_ITEMS = "Choose some with --items, or split the rows with --by."
 

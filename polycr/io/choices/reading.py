@@ -11,7 +11,7 @@ from polycr.io.choices.axes import label_column
 from polycr.io.choices.cells import TOTALS, as_name, is_missing, is_value
 from polycr.io.choices.columns import check_item_parts, note_columns, without_codes
 from polycr.io.choices.detection import Roles, detect
-from polycr.io.choices.limits import FEWER_ITEMS, check_items
+from polycr.io.choices.limits import FEWER_ITEMS, SPREADSHEET_ROWS, check_items
 from polycr.io.choices.matrix import read_matrix
 from polycr.io.choices.menus import read_menus
 from polycr.io.choices.pairs import read_counts, read_shares
@@ -35,7 +35,6 @@ _LAYOUTS = {
 }
 _AMOUNTS = ("first_wins", "second_wins", "ties", "count", "share")
 _SCORES = ("first_score", "second_score")
-_SPREADSHEET_ROWS = 100_000
 
 
 def read_choices(
@@ -171,7 +170,7 @@ def _check_items_early(sheet: Sheet, roles: Roles) -> None:
 
 def _without_totals(sheet: Sheet, roles: Roles) -> Sheet:
     """Leave out the row of totals that closes a table made in a spreadsheet."""
-    if len(sheet.rows) > _SPREADSHEET_ROWS or (label := sheet.load(0)[-1]).casefold() not in TOTALS:
+    if len(sheet.rows) > SPREADSHEET_ROWS or (label := sheet.load(0)[-1]).casefold() not in TOTALS:
         return sheet
     marked = np.any([sheet.load(k).map(label.__eq__) for k in {0, *roles.values()}], axis=0)
     others = [sheet.load(k)[-1] for k in roles.values() if k]

@@ -16,7 +16,7 @@ from polycr.io.choices.cells import natural_key
 from polycr.io.choices.columns import with_joins
 from polycr.io.choices.decoding import decode
 from polycr.io.choices.delimited import delimited_sheet
-from polycr.io.choices.limits import MAX_BYTES
+from polycr.io.choices.limits import MAX_BYTES, SPREADSHEET_ROWS
 from polycr.io.choices.numerals import number
 from polycr.io.choices.preflib import Rankings, is_preflib, parse_preflib
 from polycr.io.choices.qtest import is_qtest, qtest_sheet
@@ -33,26 +33,40 @@ _UNREAD = {
     b"PAR1": "Parquet. Load it as a DataFrame and give that to read_choices, or save it as CSV",
     b"$FL2": "from SPSS. Save it as CSV or for Stata",
 }
-_SURVEY_ROWS = 100_000
+_FILE_OPTIONS = {
+    "delimited text": ("header", "encoding", "separator"),
+    "a workbook": ("header", "sheet"),
+    "an R file": ("sheet", "encoding"),
+    "an array": ("header",),
+    **dict.fromkeys(("JSON", "PrefLib rankings", "QTEST data"), ("encoding",)),
+}
 # Before release 117 a Stata file began with its release, its byte order and its file type.
 _STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
 
 
 def open_source(source: Any, request: Request) -> tuple[Sheet | Rankings, str | None]:
     """The content of a source, and the name of its layout if the format fixes that."""
+    table, kind = _by_type(source, request)
+    for option in ("header", "sheet", "encoding", "separator"):
+        if getattr(request, option) is not None and option not in _FILE_OPTIONS.get(kind, ()):
+            table.notes.append(f"--{option} has no effect on {kind}.")
+    return table, kind if kind in ("PrefLib rankings", "QTEST data") else None
+
+
+def _by_type(source: Any, request: Request) -> tuple[Sheet | Rankings, str]:
     library = {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
     if "pandas" in library and hasattr(source, "columns"):
-        return frames.pandas_sheet(source), None
+        return frames.pandas_sheet(source), "a DataFrame"
     if "polars" in library and hasattr(source, "lazy"):
-        return frames.polars_sheet(source), None
+        return frames.polars_sheet(source), "a DataFrame"
     if isinstance(source, str | os.PathLike):
         return _from_content(_file_content(source), request)
     if hasattr(source, "read"):
         return _from_content(_stream_content(source), request)
     if isinstance(source, Mapping):
-        return frames.columns_sheet(source), None
+        return frames.columns_sheet(source), "a mapping"
     if (isinstance(source, Iterable) or hasattr(source, "__array__")) and not isinstance(source, bytes):
-        return frames.array_sheet(source, request), None
+        return frames.array_sheet(source, request), "an array"
     raise InputError(f"Cannot read choices from {excerpt(source)}. Give a path, a DataFrame or an array.")
 
 
@@ -85,14 +99,14 @@ def _check_bytes(size: int) -> None:
         )
 
 
-def _from_content(content: bytes | str, request: Request) -> tuple[Sheet | Rankings, str | None]:
+def _from_content(content: bytes | str, request: Request) -> tuple[Sheet | Rankings, str]:
     if isinstance(content, bytes):
         if content.startswith(b"PK\x03\x04"):
-            return frames.workbook_sheet(content, request), None
+            return frames.workbook_sheet(content, request), "a workbook"
         if is_r_data(content):
-            return r_sheet(content, request), None
+            return r_sheet(content, request), "an R file"
         if _STATA.match(content):
-            return frames.stata_sheet(content), None
+            return frames.stata_sheet(content), "a Stata file"
         for signature, advice in _UNREAD.items():
             if content.startswith(signature):
                 raise InputError(f"The file is {advice}.")
@@ -103,17 +117,17 @@ def _from_content(content: bytes | str, request: Request) -> tuple[Sheet | Ranki
         return parse_preflib(text, notes), "PrefLib rankings"
     if request.layout == "qtest" or (request.layout is None and is_qtest(text, request)):
         return qtest_sheet(text, request, notes), "QTEST data"
-    if re.match(r'\s*(\[\s*)?\{\s*["}]', text):
+    if re.match(r'((#|//|```).*\n)*\s*(\[\s*)?\{\s*["}]', text):
         sheet = frames.json_sheet(text)
         sheet.notes.extend(notes)
-        return sheet, None
-    return delimited_sheet(text, request, notes), None
+        return sheet, "JSON"
+    return delimited_sheet(text, request, notes), "delimited text"
 
 
 def select_rows(sheet: Sheet, request: Request) -> Sheet:
     """The rows of data that meet every condition of `where`, with the columns that the caller joined."""
     # Below its header, Qualtrics writes the questions and then a row of JSON.
-    if sheet.headed and 0 < len(sheet.rows) <= _SURVEY_ROWS:
+    if sheet.names and len(sheet.rows) <= SPREADSHEET_ROWS:
         for r in range(min(2, len(sheet.rows))):
             if sheet.load(0)[r].startswith('{"ImportId"'):
                 sheet = sheet.skip(np.arange(len(sheet.rows)) <= r, "part of the header")

@@ -167,7 +167,8 @@ def tally(rows: Comparisons, request: Request) -> tuple[ChoiceGroup, ...]:
             )
         )
     if not groups:
-        raise InputError("No choice between two items is left. Check the data, --items, --where and --ties.")
+        causes = "".join(f"{note} " for note in rows.sheet.notes if note.startswith(("Left out", "Kept")))
+        raise InputError(f"No choice between two items is left. {causes}Check the data and the options.")
     if empty:
         rows.sheet.notes.append(f"Left out the groups with no choices: {listing(empty)}.")
     return tuple(groups)

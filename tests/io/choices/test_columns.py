@@ -138,6 +138,8 @@ def test_what_is_not_used_is_noted(read, source, words):
         ("id,Q1,Q2\n1,x,z", "--pairs Q1="),
         ("alt1,alt2,alt3,choice\nx,y,,3\nx,y,z,1", "Row 2: the response '3' names none"),
         ("menu,choice\nxx,x", "--self-pairs drop"),
+        ("menu,choice\nxy,", "row 2: no response"),
+        ('# pilot\n{"winner": "x", "loser": "y"}', "Row 1 is not valid JSON"),
     ],
 )
 def test_a_refusal_names_the_cause(refusal, text, words):
@@ -166,6 +168,11 @@ def test_floats_are_rounded_on_request_only(read, refusal, dtype):
     for source in (matrix, pandas.DataFrame(matrix, list("abc"), list("abc"))):
         assert "--round" in refusal(source)
         assert summary(read(source, round=3))[3] == "333/1000 143/1000 1/4"
+
+
+def test_a_flag_for_another_format_is_noted(read):
+    notes = read("winner,loser\nx,y", sheet="wins", separator=",").notes
+    assert [note for note in notes if "no effect" in note] == ["--sheet has no effect on delimited text."]
 
 
 def test_counts_give_the_same_vector_as_the_shares_or_are_refused(read):
