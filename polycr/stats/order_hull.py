@@ -4,28 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from polycr.geometry.oracles.arrays import inner
+from polycr.geometry.oracles.corral import append, clear, enter, new_corral, settle
 from polycr.geometry.oracles.projection import (
     EUCLIDEAN,
     MAX_STEPS,
     ZERO,
-    Corral,
     Projections,
-    append,
-    enter,
-    find_offset,
+    inlined,
     kernel,
-    new_corral,
-    settle,
-    step_kernel,
     transform,
 )
-from polycr.models.kernels.orders import best_order, improve_order
-
-_SEARCHES = 4
-"""The best of this many local searches enters. Weak vertices make for many steps."""
-
-_MOST_WITHOUT_SEARCH = 7
-"""Up to here the best order costs less than a round of local searches."""
+from polycr.models.kernels.orders import good_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,62 +60,55 @@ def _project(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Wolfe's method. A label is a vertex followed by the order that it came from.
 
-    The oracles are asked from cheap to dear: local search from each order in the corral, newest
-    first, then the best order, then the list. The search ends when none of them finds a gain.
+    The orders are asked first, and the list only if they offer no gain.
     """
     count, dimension = targets.shape
     corral = new_corral(dimension, dimension + n)
+    labels, column, misfit = corral.labels, corral.column, corral.misfit
     offsets = np.zeros_like(targets)
     slope, scratch, scores = np.empty(dimension), np.empty(dimension), np.empty(extra.shape[1])
-    table, order, place = np.zeros((n, n)), np.arange(n), np.arange(n)
-    vertex = np.zeros(dimension + n)
+    table, place = np.zeros((n, n)), np.arange(n)
     size = 0
     for t in range(count):
         target, offset = targets[t], offsets[t]
-        size = 0
+        size = clear(corral)
         for k in range(len(first_weights)):
             for j in range(dimension + n):
-                corral.labels[size, j] = first_labels[k, j]
-            _write_column(corral, size, target, factor, scratch)
-            size += append(corral, size, first_weights[k])
+                labels[size, j] = first_labels[k, j]
+            _write_column(labels[size], target, factor, scratch, column)
+            size += append(corral, size, first_weights[k], False)
         size = settle(corral, size)
         for _ in range(MAX_STEPS):
-            if size:
-                find_offset(corral, size, True, offset)
-            squared = 0.0
+            squared, stretch = 0.0, 1 / (misfit[dimension] - 1) if size else 0.0
             for j in range(dimension):
+                offset[j] = stretch * misfit[j]
                 squared += offset[j] ** 2
                 slope[j] = -offset[j] if size else target[j] - 0.5
             if size and squared < ZERO**2:
                 offset[:] = 0.0
                 break
             transform(transposed, slope, scratch)
+            # If the best vertex gains g, the true distance is at least |offset| - g / |offset|.
+            needed = ZERO * np.sqrt(squared) + 1e-15 - squared if size else -np.inf
+            total = upward = 0.0
             for j in range(dimension):
                 table[pairs[j, 0], pairs[j, 1]], table[pairs[j, 1], pairs[j, 0]] = slope[j], -slope[j]
-            # If the best vertex gains g, the true distance is at least |offset| - g / |offset|.
-            highest = ZERO * np.sqrt(squared) + 1e-15 if size else -np.inf
-            searches = size if n > _MOST_WITHOUT_SEARCH else 0
-            grown, found = -1, False
-            for oracle in range(searches + (2 if len(scores) else 1)):
-                if oracle < searches:
-                    for k in range(n):
-                        order[k] = corral.labels[size - 1 - oracle, dimension + k]
-                    improve_order(table, order)
+                needed += slope[j] * target[j]
+                total += slope[j]
+                upward += max(slope[j], 0.0)
+            # An order's point ρ scores 2·slope·ρ - total, and widening averages slope·ρ with `upward`.
+            enough = 2 * (2 * needed - upward if widened else needed) - total
+            vertex, grown = labels[size], -1
+            for oracle in range(2 if len(scores) else 1):
+                if oracle == 0:
+                    # The margin keeps rounding from passing off an order of the corral as a gain.
+                    order = good_order(table, labels[:size, dimension:], enough + 1e-13)
                     _write_order(order, place, pairs, widened, slope, vertex)
-                elif oracle == searches:
-                    _write_order(best_order(table)[1], place, pairs, widened, slope, vertex)
                 else:
                     _write_best_listed(extra, slope, scores, vertex)
-                gain = squared
-                for j in range(dimension):
-                    gain += slope[j] * (vertex[j] - target[j])
-                if gain > highest:
-                    highest, found = gain, True
-                    for j in range(len(vertex)):
-                        corral.labels[size, j] = vertex[j]
-                if found and oracle + 1 >= min(searches, _SEARCHES):
-                    _write_column(corral, size, target, factor, scratch)
-                    grown, found = enter(corral, size), False
+                if inner(slope, vertex, dimension) > needed:
+                    _write_column(vertex, target, factor, scratch, column)
+                    grown = enter(corral, size)
                     if grown >= 0:
                         break
             if grown < 0:
@@ -133,21 +116,20 @@ def _project(
             size = grown
         else:
             raise ArithmeticError("A projection did not converge.")
-    return offsets, corral.labels[:size].copy(), corral.weights[:size].copy()
+    return offsets, labels[:size].copy(), corral.weights[:size].copy()
 
 
-@step_kernel
+@inlined
 def _write_column(
-    corral: Corral, size: int, target: np.ndarray, factor: np.ndarray, scratch: np.ndarray
+    vertex: np.ndarray, target: np.ndarray, factor: np.ndarray, scratch: np.ndarray, column: np.ndarray
 ) -> None:
-    column = corral.basis[size]
     for j in range(len(target)):
-        column[j] = corral.labels[size, j] - target[j]
+        column[j] = vertex[j] - target[j]
     transform(factor, column, scratch)
-    column[-1] = 1.0
+    column[len(target)] = 1.0
 
 
-@step_kernel
+@inlined
 def _write_order(
     order: np.ndarray,
     place: np.ndarray,
@@ -164,7 +146,7 @@ def _write_order(
         vertex[j] = (ahead + (slope[j] > 0)) / 2 if widened else ahead
 
 
-@step_kernel
+@kernel
 def _write_best_listed(listed: np.ndarray, slope: np.ndarray, scores: np.ndarray, vertex: np.ndarray) -> None:
     for k in range(len(scores)):
         scores[k] = 0.0

@@ -8,6 +8,7 @@ which exact arithmetic settles and alone decides on.
 
 import contextlib
 import itertools
+import math
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from polycr.foundation.deadline import Deadline
 from polycr.foundation.parallel import single_threaded_blas
 from polycr.geometry.numbers.linear import Vector, dot, fractions
 from polycr.geometry.numbers.rationals import Rational, common_denominator, primitive
+from polycr.geometry.oracles.corral import append, enter, new_corral
 from polycr.geometry.oracles.points import Oracle, Point
 
 _HEADWAY = 0.05
@@ -131,46 +133,45 @@ def float_corral(
 ) -> tuple[list[Point], np.ndarray, np.ndarray]:
     """Wolfe's method in floats, from a corral that misses the target by `gap`: a closer corral, likewise.
 
-    The gap is updated and never recomputed, so it keeps its relative precision however small it starts.
-    The run ends when the gap has shrunk as far as that precision reaches.
+    The run ends when the gap has shrunk as far as its relative precision reaches.
     """
-    shares, left, rows = np.array(weights, float), np.array(gap, float), np.array(points, float)
+    dimension, seen, left = len(gap), list(points), np.array(gap, float)
+    rows, shares = np.array(points, float), np.array(weights, float)
     # These systems are too small for threads, which would only wait on each other.
-    threads = single_threaded_blas() if len(gap) > 40 else contextlib.nullcontext()
-    with np.errstate(all="ignore"), threads, contextlib.suppress(np.linalg.LinAlgError):
-        floor = _SHRINK * np.linalg.norm(left)
-        while floor < (distance := float(np.linalg.norm(left))) < np.inf and len(points) <= len(gap):
+    threads = single_threaded_blas() if dimension > 40 else contextlib.nullcontext()
+    with np.errstate(all="ignore"), threads:
+        target = shares @ rows + left
+        unit = np.linalg.norm(rows - target, axis=1).max()
+        corral, size = new_corral(dimension, 1), len(points)
+
+        def offer(row: np.ndarray, place: int, label: int) -> None:
+            corral.column[:dimension], corral.column[dimension] = (row - target) / unit, 1.0
+            corral.labels[place] = label
+
+        corral.misfit[:dimension] = left / unit
+        for k, row in enumerate(rows):
+            offer(row, k, k)
+            if not append(corral, k, 0.0, False):
+                return points, shares, left
+        corral.weights[:size] = shares
+        kept, distance = np.arange(size), float(np.linalg.norm(left))
+        floor = _SHRINK * distance
+        while floor < distance < np.inf and size <= dimension:
             deadline.check()
-            progress.report(f"Mixing {len(points)} types, at distance {distance:.1e}")
+            progress.report(f"Mixing {size} types, at distance {distance:.1e}")
             direction = left / distance
-            level = float(direction @ rows[0])
-            beyond = oracle.guess(direction, level + max(_HEADWAY * distance, _NOISE))
-            row = np.array(beyond, float)
+            level = float(direction @ np.array(seen[kept[0]], float))
+            seen.append(oracle.guess(direction, level + max(_HEADWAY * distance, _NOISE)))
+            row = np.array(seen[-1], float)
             if not direction @ row - level > max(rough * _HEADWAY * distance, _NOISE):
                 break
-            wider = np.vstack([rows, row])
-            kept, moved, closer = _float_settle(wider, np.append(shares, 0), left)
-            if not np.linalg.norm(closer) < distance:
+            offer(row, size, len(seen) - 1)
+            if (size := enter(corral, size)) <= 0:
                 break
-            points = [points[k] if k < len(points) else beyond for k in kept]
-            rows, shares, left = wider[kept], moved, closer
-    return points, shares, left
-
-
-def _float_settle(
-    rows: np.ndarray, weights: np.ndarray, gap: np.ndarray
-) -> tuple[list[int], np.ndarray, np.ndarray]:
-    kept = list(range(len(rows)))
-    while True:
-        edges = rows[kept[1:]] - rows[kept[0]]
-        steps = np.linalg.solve(edges @ edges.T, edges @ gap)
-        change = np.append(-steps.sum(), steps)
-        if not np.isfinite(change).all():
-            raise np.linalg.LinAlgError
-        if (weights + change).min() > 0:
-            return kept, weights + change, gap - steps @ edges
-        ratios = np.where(weights + change <= 0, weights / np.maximum(-change, 1e-300), np.inf)
-        leaving = int(ratios.argmin())
-        gap = gap - ratios[leaving] * steps @ edges
-        weights = np.delete(np.maximum(weights + ratios[leaving] * change, 0), leaving)
-        del kept[leaving]
+            total = corral.weights[:size].sum()
+            closer = corral.misfit[:dimension] * (unit / total)
+            if not (shorter := math.sqrt(closer @ closer)) < distance:
+                break
+            kept, shares = corral.labels[:size, 0].astype(int), corral.weights[:size] / total
+            left, distance = closer, shorter
+    return [seen[k] for k in kept], shares, left

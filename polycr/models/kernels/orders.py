@@ -13,6 +13,12 @@ from polycr.geometry.numbers.machine import compiled, trailing_zeros
 MAX_ITEMS = 20
 """The dynamic program takes n·2^n steps."""
 
+_SEARCHES = 4
+"""The best of this many local searches is taken. Weak orders make a projection take many steps."""
+
+_MOST_WITHOUT_SEARCH = 7
+"""Up to here the best order costs less than a round of local searches."""
+
 
 @compiled()
 def prefix_scores(weights: np.ndarray) -> np.ndarray:
@@ -99,3 +105,23 @@ def improve_order(weights: np.ndarray, order: np.ndarray) -> float:
         for below in range(above + 1, n):
             score += weights[order[above], order[below]]
     return score
+
+
+@compiled()
+def good_order(weights: np.ndarray, starts: np.ndarray, enough: float) -> np.ndarray:
+    """An order that scores more than `enough`, or else the best order.
+
+    Local searches come first, from the orders in the rows of `starts`, last row first.
+    """
+    n = len(weights)
+    if n > _MOST_WITHOUT_SEARCH:
+        order, best, highest = np.empty(n, np.int64), np.empty(n, np.int64), enough
+        for tried in range(1, len(starts) + 1):
+            for place in range(n):
+                order[place] = starts[len(starts) - tried, place]
+            score = improve_order(weights, order)
+            if score > highest:
+                order, best, highest = best, order, score
+            if highest > enough and tried >= min(len(starts), _SEARCHES):
+                return best
+    return best_order(weights)[1]
