@@ -10,7 +10,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     grid = parser.add_argument_group("the grid", "Each takes a list; with none, the paper's whole grid runs.")
     grid.add_argument("--subjects", metavar="N,…", help="sample sizes (default: 100,200,500)")
     grid.add_argument(
-        "--shift", metavar="D,…", help="moves of the mean (default: 0, ±0.01, ±0.02, ±0.04, ±0.08)"
+        "--shift",
+        metavar="D,…",
+        help="moves of the mean (default: 0, ±0.01, ±0.02, ±0.04, ±0.08; with --mean, 0)",
     )
     grid.add_argument("--responses", metavar="KIND,…", help="independent or repeated (default: both)")
     grid.add_argument("--step", metavar="A,…", help="the a in ε = N^(-a) (default: 1/3,1/6)")
@@ -19,9 +21,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     own.add_argument(
         "--mean", metavar="P,…", help="the population's choice vector; NA for a pair never asked"
     )
-    own.add_argument("--direction", metavar="V,…", help="the vector that a shift multiplies")
+    own.add_argument(
+        "--direction", metavar="V,…", help="the vector that a shift multiplies; no effect at shift 0"
+    )
     own.add_argument("--spread", metavar="SD", help="the deviation of subjects' probabilities (default: 0.1)")
-    own.add_argument("--trials", type=int, metavar="K", help="the trials of a subject (default: 10)")
+    own.add_argument(
+        "--trials",
+        type=int,
+        metavar="K",
+        help="the trials of a subject (default: 10); no effect on repeated responses to all pairs",
+    )
     own.add_argument(
         "--assignment", help="random: K pairs, with replacement (default); all: each pair K times"
     )

@@ -28,17 +28,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--model", required=True, help="css, cmu, cwu or ru")
     parser.add_argument("--level", metavar="ALPHA", help="the significance level (default: 0.05)")
     parser.add_argument(
-        "--draws", type=int, metavar="N", help="draws from the null distribution (default: 999)"
+        "--draws",
+        type=int,
+        metavar="N",
+        help="draws from the null distribution (default: 999; with --split, as many as Holm's method needs)",
     )
     step = parser.add_mutually_exclusive_group()
-    step.add_argument("--step", metavar="A", help="the a in the step ε = N^(-a) (default: 1/3)")
+    step.add_argument(
+        "--step", metavar="A", help="the a in the step ε = N^(-a) (default: 1/3); no effect on subsampling"
+    )
     step.add_argument("--epsilon", metavar="E", help="the step ε itself")
     parser.add_argument(
         "--resample", metavar="UNIT", help="subjects or responses (default: subjects, if several)"
     )
     parser.add_argument("--method", help="bootstrap (default), gaussian or subsampling")
     parser.add_argument(
-        "--subsample", type=int, metavar="B", help="the size of a subsample (default: N^(2/3))"
+        "--subsample",
+        type=int,
+        metavar="B",
+        help="the size of a subsample, for --method subsampling (default: N^(2/3))",
     )
     whole = parser.add_mutually_exclusive_group()
     whole.add_argument(

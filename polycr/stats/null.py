@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from polycr.stats.samples import Sample
 from polycr.stats.settings import Settings
 
 _TIE = 1e-9
+_NO_PART = 1e-6
 
 
 class Draws(NamedTuple):
@@ -20,6 +22,11 @@ class Draws(NamedTuple):
     low: np.ndarray
     high: np.ndarray
     lost: int
+
+    def envelope(self, other: "Draws") -> "Draws":
+        """The larger of two sets of draws, rank by rank. It gives the larger p-value and critical value."""
+        low, high = (np.maximum(np.sort(a), np.sort(b)) for a, b in zip(self[:2], other[:2]))
+        return Draws(low, high, self.lost + other.lost)
 
 
 def stream(seed: int, *key: int) -> np.random.Generator:
@@ -54,6 +61,15 @@ class Statistic:
     def high(self) -> float:
         """T, or an upper bound on it."""
         return math.sqrt(self.sample.size) * self.location.high
+
+    @cached_property
+    def normal(self) -> np.ndarray:
+        """The gradient of φ at an estimate outside the hull, with 0 for each pair that takes no part."""
+        factor, gradient = self.gauge.factor, self.sample.estimate - self.location.nearest
+        if len(factor):
+            gradient = factor.T @ (factor @ gradient)
+        gradient[abs(gradient) < _NO_PART * abs(gradient).max()] = 0.0
+        return gradient * (self.gauge.scale / self.location.high) * self.gauge.scale
 
     @property
     def block(self) -> int:

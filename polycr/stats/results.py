@@ -25,6 +25,7 @@ class TestResult(Tabular):
         step_size, subsample_size: The ε or the b that was used; the other is None.
         distance_bounds, pvalue_bounds: None, unless the hull could only be bracketed. The other fields
             then take the side that favours the hull, and `nearest` is a member at the upper distance.
+        large_sample_pvalue: The p-value of the paper's method alone, which is at most `pvalue`.
     """
 
     __test__ = False
@@ -48,6 +49,7 @@ class TestResult(Tabular):
     pvalue_bounds: tuple[float, float] | None
     settings: Settings
     notes: tuple[str, ...] = field(repr=False)
+    large_sample_pvalue: float | None = field(default=None, repr=False)
 
     @property
     def seed(self) -> int:

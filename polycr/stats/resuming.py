@@ -14,6 +14,10 @@ from polycr.foundation import cache as store
 from polycr.foundation import progress
 from polycr.foundation.parallel import workers
 from polycr.stats.samples import shares
+from polycr.stats.settings import whole
+
+REVISION = 2
+"""Part of the identity of saved p-values and decisions. Raise it when the method behind them changes."""
 
 SAVE_SECONDS = 2.0
 """The least time between checkpoints. Shorter runs leave none."""
@@ -39,7 +43,7 @@ def run_tasks(
     saved, started = len(done), time.monotonic()
     due = started + SAVE_SECONDS
     try:
-        with workers(jobs, scheduler) as pool:
+        with workers(None if jobs is None else whole(jobs, "jobs", 1, 1024), scheduler) as pool:
             progress.report(label, len(done), len(tasks))
             for k, outcome in pool.map(partial(_numbered, function), waiting):
                 done[k] = outcome

@@ -1,7 +1,7 @@
 """A sample of independent units, its estimate of ρ, and the ways to draw from it again."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -70,12 +70,33 @@ class Sample:
     @cached_property
     def estimate(self) -> np.ndarray:
         """ρ̂ on the observed pairs."""
-        return self._totals(self.weight * self.share) / self._totals(self.weight)
+        return self._totals(self.weight * self.share) / self._pair_weights
 
     @property
     def units_by_pair(self) -> np.ndarray:
         """How many units met each observed pair."""
         return self._totals(np.ones(len(self.kind)))
+
+    @cached_property
+    def typical_units(self) -> float:
+        """The median of `units_by_pair`."""
+        return float(np.median(self.units_by_pair))
+
+    @cached_property
+    def heaviest(self) -> np.ndarray:
+        """The largest weight of a record on each observed pair."""
+        weights = np.zeros(len(self.observed))
+        np.maximum.at(weights, self.column, self.weight)
+        return weights
+
+    @cached_property
+    def effective_units(self) -> np.ndarray:
+        """Each pair's total weight, counted in its heaviest unit."""
+        return self._pair_weights / self.heaviest
+
+    @cached_property
+    def _pair_weights(self) -> np.ndarray:
+        return self._totals(self.weight)
 
     def _totals(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self.column, self.copies[self.kind] * values)
@@ -85,9 +106,17 @@ class Sample:
         """The plug-in Σ of √N(ρ̂ - μ): the second moments of the units' influence on the ratios ρ̂."""
         from scipy.sparse import csr_array
 
-        influence = self.weight * (self.share - self.estimate[self.column]) * np.sqrt(self.copies[self.kind])
-        matrix = csr_array((influence / self._totals(self.weight)[self.column], (self.kind, self.column)))
+        matrix = csr_array((self._influence() * np.sqrt(self.copies[self.kind]), (self.kind, self.column)))
         return self.size * (matrix.T @ matrix).toarray()
+
+    def moments_along(self, direction: np.ndarray) -> tuple[float, float]:
+        """The plug-in second and third central moments of direction·ρ̂."""
+        influence = np.bincount(self.kind, self._influence() * direction[self.column])
+        squares = self.copies * influence**2
+        return float(squares.sum()), float(squares @ influence)
+
+    def _influence(self) -> np.ndarray:
+        return self.weight * (self.share - self.estimate[self.column]) / self._pair_weights[self.column]
 
     @cached_property
     def covariance_root(self) -> np.ndarray:
@@ -102,12 +131,17 @@ class Sample:
 
         A pair that a draw loses keeps its estimate. The second value counts the draws that lost one.
         """
+        return self._estimates(lambda count: self._counts(rng, count, subsample), draws)
+
+    def reweight(self, rng: np.random.Generator, draws: int) -> np.ndarray:
+        """Estimates in which each unit has a standard exponential weight. `copies` may be fractions."""
+        shapes = self.copies[:, None]
+        return self._estimates(lambda count: rng.standard_gamma(shapes, (len(shapes), count)), draws)[0]
+
+    def _estimates(self, counts: Callable[[int], np.ndarray], draws: int) -> tuple[np.ndarray, int]:
         most = max(1, _CELLS_AT_ONCE // len(self.copies))
         records = (self.kind, self.column, self.share, self.weight, self.estimate)
-        parts = [
-            _means(self._counts(rng, min(most, draws - done), subsample), *records)
-            for done in range(0, draws, most)
-        ]
+        parts = [_means(counts(min(most, draws - done)), *records) for done in range(0, draws, most)]
         return np.concatenate([means for means, _ in parts]), sum(lost for _, lost in parts)
 
     def _counts(self, rng: np.random.Generator, draws: int, subsample: int | None) -> np.ndarray:

@@ -7,6 +7,8 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from polycr.foundation.errors import InputError, LimitError, excerpt
 from polycr.geometry.numbers.rationals import exact
 
@@ -25,9 +27,11 @@ def whole(value: object, name: str, least: int, most: int) -> int:
 
 def real(value: Any, name: str) -> float:
     """Return an option that must be a finite number, or a string such as '2/3'."""
+    narrow = isinstance(value, np.floating)
     try:
-        number = float(value if isinstance(value, numbers.Real) else exact(value))
-    except (InputError, OverflowError):
+        # A narrow float means the decimal that it prints as: widening 0.01 would put it under 1/100.
+        number = float(exact(value) if isinstance(value, str) else str(value) if narrow else value)
+    except (InputError, OverflowError, TypeError, ValueError):
         number = math.nan
     if not math.isfinite(number):
         raise InputError(f"{name} is {excerpt(value)}. Give a finite number, like 0.05 or 1/20.")
@@ -126,6 +130,12 @@ class Settings:
     def to_json(self) -> dict[str, Any]:
         """The fields, with the step as a string."""
         return {**asdict(self), "step": str(self.step)}
+
+    def unused(self) -> list[str]:
+        """A note if a step was chosen that has no effect."""
+        if self.step == Fraction(Settings.step) or (self.method != "subsampling" and self.epsilon is None):
+            return []
+        return [f"The step has no effect {'beside epsilon' if self.epsilon else 'on subsampling'}."]
 
     def describe(self) -> str:
         """The method in words."""

@@ -11,9 +11,10 @@ from polycr.foundation.errors import LimitError
 from polycr.foundation.tables import Table, Tabular
 from polycr.models.catalogue import Model
 from polycr.stats.designs import RESPONSES, Design
+from polycr.stats.dissent import Dissent, is_large
 from polycr.stats.distance import Gauge, gauge, tested_hull
 from polycr.stats.null import Statistic, stream, stream_key
-from polycr.stats.resuming import run_tasks
+from polycr.stats.resuming import REVISION, run_tasks
 from polycr.stats.samples import MIN_SUBJECTS
 from polycr.stats.settings import Settings, one_of, real, several, whole
 
@@ -184,7 +185,7 @@ def _rejections(cells: list[_Cell], runs: int, **running: Any) -> np.ndarray:
         )
     tasks = [(cell, range(k, min(k + batch, runs))) for cell in cells for k in range(0, runs, batch)]
     identity = [
-        [first.model, asdict(first.design), runs, [options.to_json() for options in first.steps]],
+        [REVISION, first.model, asdict(first.design), runs, [options.to_json() for options in first.steps]],
         [[cell.subjects, cell.shift, cell.responses] for cell in cells],
     ]
     counts = run_tasks(_count_rejections, tasks, label="Simulating", identity=identity, **running)
@@ -218,4 +219,11 @@ def _rejects(statistic: Statistic, rng: np.random.Generator, steps: tuple[Settin
                 spare[k] -= int(np.count_nonzero(statistic.evaluate(resampled, settings)[1] >= statistic.low))
         if max(spare) < 0:
             break
-    return [left >= 0 for left in spare]
+    doubtful = [
+        left >= 0 and not is_large(statistic, "subjects", settings) for left, settings in zip(spare, steps)
+    ]
+    overruled = False
+    if any(doubtful):
+        null = Dissent.of(statistic, "subjects").draw(rng, draws, steps[0])
+        overruled = int(np.count_nonzero(null.high >= statistic.low)) > steps[0].most_exceeding
+    return [left >= 0 and not (doubt and overruled) for left, doubt in zip(spare, doubtful)]

@@ -11,10 +11,11 @@ from polycr.choices.data import ChoiceData, ChoiceGroup
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError, LimitError
 from polycr.models.catalogue import Model
+from polycr.stats.dissent import DISSENT_STREAM, Dissent
 from polycr.stats.distance import MOST_LISTED, gauge, tested_hull
 from polycr.stats.halves import halves
 from polycr.stats.null import Statistic, stream, stream_key
-from polycr.stats.resuming import fingerprint, run_tasks
+from polycr.stats.resuming import REVISION, fingerprint, run_tasks
 from polycr.stats.samples import (
     ASSUMPTIONS,
     MIN_SUBJECTS,
@@ -46,7 +47,8 @@ def test_subsets(
 
     The options are those of `test`, without `omega`. A test stops once 50 draws have reached its
     statistic, and its p-value is then 50 over the number drawn. `draws` is the most that it takes;
-    the default is enough for a rejection to survive Holm's adjustment.
+    the default is enough for a rejection to survive Holm's adjustment. Every p-value allows for
+    unseen dissent, as that of `test` does in a small sample.
     """
     from polycr.membership.screening.counting import subset_violations
 
@@ -77,7 +79,7 @@ def test_subsets(
     for size in {len(items) for _, _, items in chosen}:
         gauge(hull, size)  # Lists the vertices once, before threads would each do so.
     tasks = [(hull, settings, chosen[k : k + _BATCH]) for k in range(0, len(chosen), _BATCH)]
-    identity = [hull, sizes, settings.to_json(), [fingerprint(group) for group in groups]]
+    identity = [REVISION, hull, sizes, settings.to_json(), [fingerprint(group) for group in groups]]
     batches = run_tasks(
         _test_batch,
         tasks,
@@ -97,6 +99,7 @@ def test_subsets(
     tests.sort(key=lambda t: (t.pvalue, -t.statistic))
     notes = [f"{settings.describe()}, at most {settings.draws:,} draws, seed {settings.seed}."]
     notes += [ASSUMPTIONS[unit] for unit in sorted(units)]
+    notes += ["The p-values allow for answers unlike those sampled.", *settings.unused()]
     if len(done) < len(chosen):
         notes.append(f"Violating subsets with too little data in the second half: {len(chosen) - len(done)}.")
     if len(tests) > settings.level * (settings.draws + 1):
@@ -133,23 +136,31 @@ def _test_batch(task: tuple[Model, Settings, list[Any]]) -> list[list[float]]:
             outcomes.append([])
             continue
         statistic = Statistic.of(sample, gauge(hull, len(items), sample.observed))
-        pvalue = sequential_pvalue(statistic, stream(settings.seed, stream_key(half.name, items)), settings)
+        pvalue = sequential_pvalue(statistic, unit, settings, stream_key(half.name, items))
         outcomes.append([statistic.location.low, statistic.low, pvalue])
     return outcomes
 
 
-def sequential_pvalue(statistic: Statistic, rng: np.random.Generator, settings: Settings) -> float:
-    """Besag and Clifford's p-value, which spends its draws on the tests that are near rejection."""
+def sequential_pvalue(statistic: Statistic, unit: str, settings: Settings, key: int) -> float:
+    """The larger of the two null distributions' p-values, by Besag and Clifford's sequential rule.
+
+    Holm's method reads the far tail, where no sample is large enough to do without the dissenter.
+    """
     if statistic.low == 0:
         return 1.0
-    drawn = exceeding = 0
-    while drawn < settings.draws:
-        count = min(max(250, min(drawn, 4 * statistic.block)), settings.draws - drawn)
-        reached = np.flatnonzero(statistic.draw(rng, count, settings).high >= statistic.low)
-        if exceeding + len(reached) >= _ENOUGH_EXCEEDING:
-            return _ENOUGH_EXCEEDING / (drawn + int(reached[_ENOUGH_EXCEEDING - exceeding - 1]) + 1)
-        drawn, exceeding = drawn + count, exceeding + len(reached)
-    return (1 + exceeding) / (1 + drawn)
+    pvalue, most = 0.0, settings.draws
+    for null, keys in ((Dissent.of(statistic, unit), (key, DISSENT_STREAM)), (statistic, (key,))):
+        rng, drawn, exceeding = stream(settings.seed, *keys), 0, 0
+        while drawn < most and exceeding < _ENOUGH_EXCEEDING:
+            count = min(max(250, min(drawn, 4 * statistic.block)), most - drawn)
+            reached = np.flatnonzero(null.draw(rng, count, settings).high >= statistic.low)
+            reached = reached[: _ENOUGH_EXCEEDING - exceeding]
+            exceeding += len(reached)
+            drawn += int(reached[-1]) + 1 if exceeding == _ENOUGH_EXCEEDING else count
+        own = exceeding / drawn if exceeding == _ENOUGH_EXCEEDING else (1 + exceeding) / (1 + drawn)
+        # A run that needs more draws than this one has the smaller p-value.
+        pvalue, most = max(pvalue, own), drawn
+    return pvalue
 
 
 def _summary(size: int, groups: Sequence[ChoiceGroup], tests: list[SubsetTest], level: float) -> SizeSummary:

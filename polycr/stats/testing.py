@@ -11,15 +11,18 @@ from polycr.foundation import progress
 from polycr.foundation.cache import digest
 from polycr.foundation.errors import InputError
 from polycr.models.catalogue import Model
+from polycr.stats.dissent import DISSENT_STREAM, Dissent, is_large
 from polycr.stats.distance import check_item_limit, gauge, tested_hull
 from polycr.stats.null import Draws, Statistic, stream
 from polycr.stats.results import TestResult, TestResults
-from polycr.stats.resuming import fingerprint, run_tasks
+from polycr.stats.resuming import REVISION, fingerprint, run_tasks
 from polycr.stats.samples import ASSUMPTIONS, groups_of, naming, only_group, resampling_unit, sample_of
 from polycr.stats.settings import Settings
 
 _NEAR = 1e-6
-_FEW_UNITS = 20
+
+_Source = tuple[Statistic | Dissent, int, tuple[int, ...]]
+"""A null distribution, the number of its draws in one task, and the key of its random streams."""
 
 
 def test(
@@ -43,7 +46,8 @@ def test(
 
     The estimate ρ̂ is each pair's mean of the subjects' own means, and T is √N times its distance to
     the hull. Unobserved pairs are left out of both. The source is Section 3 of Shuhua Si, "Is
-    Complexity the Problem? Testing Random Choice with Heterogeneity".
+    Complexity the Problem? Testing Random Choice with Heterogeneity". Where that method can reject
+    too often, as in a small sample, the p-value is raised to one that allows for unseen dissent.
 
     Args:
         step, epsilon: The step of the numerical derivative is ε = N^(-step), or `epsilon` if given.
@@ -85,24 +89,27 @@ def test_groups(
         progress.report("Projecting the estimates", len(statistics), len(groups))
         with naming(group):
             statistics.append(_statistic(group, unit, hull, omega))
-    blocks = [range(0, settings.draws, statistic.block) for statistic in statistics]
-    tasks = [
-        (statistic, settings, first) for statistic, firsts in zip(statistics, blocks) for first in firsts
-    ]
     weights = None if omega is None else digest(np.array(omega, float).tolist())
     located = [[fingerprint(group), statistic.high] for group, statistic in zip(groups, statistics)]
     identity = [hull, settings.to_json(), weights, located]
-    outcomes = iter(
-        run_tasks(
-            _draw, tasks, label="Resampling", identity=identity, jobs=jobs, scheduler=scheduler, cache=cache
+    running: dict[str, Any] = {"identity": identity, "jobs": jobs, "scheduler": scheduler, "cache": cache}
+    nulls = _null_draws([(s, s.block, ()) for s in statistics], settings, "Resampling", running)
+    # A p-value past ½ and past the level needs no second opinion, which could only raise it.
+    doubtful = {
+        k: (Dissent.of(statistic, unit), statistic.block, (DISSENT_STREAM,))
+        for k, (statistic, unit, null) in enumerate(zip(statistics, units, nulls))
+        if _pvalue(null.high, statistic.low) <= max(0.5, settings.level)
+        and not is_large(statistic, unit, settings)
+    }
+    running["identity"] = [REVISION, identity]
+    seconds = _null_draws(list(doubtful.values()), settings, "Allowing for dissent", running)
+    dissents = dict(zip(doubtful, seconds))
+    return TestResults(
+        tuple(
+            _result(group, hull, unit, statistic, null, dissents.get(k), settings)
+            for k, (group, unit, statistic, null) in enumerate(zip(groups, units, statistics, nulls))
         )
     )
-    results = []
-    for group, unit, statistic, firsts in zip(groups, units, statistics, blocks):
-        low, high, lost = zip(*itertools.islice(outcomes, len(firsts)))
-        null = Draws(np.concatenate(low), np.concatenate(high), sum(lost))
-        results.append(_result(group, hull, unit, statistic, null, settings))
-    return TestResults(tuple(results))
 
 
 # pytest would collect these from any test module that imports them.
@@ -111,7 +118,7 @@ test.__test__ = test_groups.__test__ = False  # type: ignore[attr-defined]
 
 def _statistic(group: ChoiceGroup, unit: str, hull: Model, omega: Any) -> Statistic:
     sample = sample_of(group, unit)
-    if np.median(sample.units_by_pair) < 2:
+    if sample.typical_units < 2:
         raise InputError(
             f"Too few {unit} to resample: most pairs have only one, which shows no sampling error. "
             "Pool more data, or use `check`."
@@ -128,16 +135,41 @@ def _statistic(group: ChoiceGroup, unit: str, hull: Model, omega: Any) -> Statis
     return statistic
 
 
-def _draw(task: tuple[Statistic, Settings, int]) -> list[Any]:
-    statistic, settings, first = task
-    count = min(statistic.block, settings.draws - first)
-    low, high, lost = statistic.draw(stream(settings.seed, first), count, settings)
+def _null_draws(
+    sources: list[_Source], settings: Settings, label: str, running: dict[str, Any]
+) -> list[Draws]:
+    """The draws of each source, made in blocks by the workers."""
+    if not sources:
+        return []
+    blocks = [range(0, settings.draws, block) for _, block, _ in sources]
+    tasks = [(source, settings, first) for source, firsts in zip(sources, blocks) for first in firsts]
+    outcomes = iter(run_tasks(_draw, tasks, label=label, **running))
+    columns = (zip(*itertools.islice(outcomes, len(firsts))) for firsts in blocks)
+    return [Draws(np.concatenate(low), np.concatenate(high), sum(lost)) for low, high, lost in columns]
+
+
+def _draw(task: tuple[_Source, Settings, int]) -> list[Any]:
+    (null, block, key), settings, first = task
+    count = min(block, settings.draws - first)
+    low, high, lost = null.draw(stream(settings.seed, first, *key), count, settings)
     return [low.tolist(), high.tolist(), lost]
 
 
+def _pvalue(draws: np.ndarray, statistic: float) -> float:
+    return (1 + int((draws >= statistic).sum())) / (1 + len(draws))
+
+
 def _result(
-    group: ChoiceGroup, hull: Model, unit: str, statistic: Statistic, null: Draws, settings: Settings
+    group: ChoiceGroup,
+    hull: Model,
+    unit: str,
+    statistic: Statistic,
+    null: Draws,
+    dissent: Draws | None,
+    settings: Settings,
 ) -> TestResult:
+    large_sample_pvalue = _pvalue(null.high, statistic.low)
+    null = null if dissent is None else null.envelope(dissent)
     sample, location = statistic.sample, statistic.location
     fewest, most = int((null.low >= statistic.high).sum()), int((null.high >= statistic.low).sum())
     least_p, pvalue = ((1 + count) / (1 + settings.draws) for count in (fewest, most))
@@ -145,7 +177,12 @@ def _result(
     bracketed = location.low < location.high or bool((null.low < null.high).any())
     nearest = dict(zip(sample.observed, location.nearest.tolist()))
     subsampling = settings.method == "subsampling"
-    notes = _notes(group, unit, statistic, null)
+    notes = [*_notes(group, unit, statistic, null), *settings.unused()]
+    if dissent is not None:
+        notes.append(
+            f"The p-value allows for {unit} unlike those sampled. The large-sample method alone gives "
+            f"{large_sample_pvalue:.4g}, but can reject too often on such data."
+        )
     if bracketed:
         notes.append(
             f"At this size {hull} is only bracketed, so the figures are the bounds that favour it. "
@@ -178,24 +215,18 @@ def _result(
         pvalue_bounds=(least_p, pvalue) if bracketed else None,
         settings=settings,
         notes=tuple(notes),
+        large_sample_pvalue=large_sample_pvalue,
     )
 
 
 def _notes(group: ChoiceGroup, unit: str, statistic: Statistic, null: Draws) -> list[str]:
     sample, notes = statistic.sample, [ASSUMPTIONS[unit]]
-    if (typical := int(np.median(sample.units_by_pair))) < _FEW_UNITS:
-        notes.append(f"The level holds as the sample grows, and {typical} {unit} a pair are few.")
     if missing := len(group.vector.missing):
         notes.append(
             f"Unobserved pairs: {missing}. The hypothesis is that some values for them fit the hull."
         )
     if lone := int((sample.units_by_pair == 1).sum()):
-        notes.append(
-            f"Pairs with a single {unit.removesuffix('s')}: {lone}. Resampling sees no error in them, "
-            "so the test can reject too often."
-        )
-    elif statistic.high > 0 and sample.covariance.max() < 1e-20:
-        notes.append(f"The {unit} never disagree, so resampling sees no error at all.")
+        notes.append(f"Pairs with a single {unit.removesuffix('s')}, which says little about them: {lone}.")
     if null.lost:
         notes.append(f"Draws that lost a pair, which then kept its estimate: {null.lost}.")
     return notes

@@ -1,11 +1,14 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from polycr.stats.distance import gauge
 
 LUNCH = Path(__file__).parents[2] / "data" / "examples" / "lunch_simulated.csv"
 
 
-def test_tverskys_subjects_are_rejected_only_outside_the_hull(cli, shared_data):
+def test_tverskys_subjects_are_outside_the_hull_by_no_more_than_chance(cli, shared_data):
     words = (shared_data / "choices" / "T_1969_pairs.csv", "--model", "ru", "--by", "subject", "--json")
     results, verdicts = (cli(command, *words).json["results"] for command in ("test", "check"))
     assert results[0]["group"] == "1" and results[0]["distance"] == pytest.approx(0.1161895, abs=1e-7)
@@ -13,7 +16,15 @@ def test_tverskys_subjects_are_rejected_only_outside_the_hull(cli, shared_data):
     assert all(
         r["reject"] == (r["statistic"] > r["critical_value"]) == (r["pvalue"] <= 0.05) for r in results
     )
-    assert {r["reject"] for r in results} == {True, False}
+    # The large-sample method rejects two. But 20 responses a pair from their nearest members of the hull
+    # land as far outside more than one time in twenty.
+    doubted = [r for r in results if r["large_sample_pvalue"] <= 0.05]
+    assert [(r["group"], r["reject"]) for r in doubted] == [("3", False), ("6", False)]
+    measure, rng = gauge("ru", 5), np.random.default_rng(0)
+    for result in doubted:
+        samples = rng.binomial(20, result["nearest"], (20_000, 10)) / 20
+        distances = measure.distances(samples, measure.locate(samples[0]))[1]
+        assert 0.05 < (distances >= result["distance"]).mean() <= result["pvalue"]
 
 
 @pytest.mark.parametrize("model", ["ru", "css", "cmu", "cwu"])

@@ -11,6 +11,7 @@ from polycr.geometry.conversion.cddlib import dual_cone
 from polycr.geometry.numbers.rationals import primitive
 from polycr.geometry.oracles.nearest import nearest_point
 from polycr.geometry.oracles.points import ListedPoints
+from polycr.models.kernels.orders import good_order
 from polycr.stats.distance import cycle_inequalities, gauge
 from polycr.stats.order_hull import OrderHull
 from polycr.tables.vertices import centred_vertices
@@ -146,3 +147,14 @@ def test_individual_models_and_too_many_items_are_refused():
         gauge("ss", 3)
     with pytest.raises(LimitError, match="--split"):
         gauge("ru", 21)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_good_order_beats_the_mark_or_is_the_best(seed):
+    rng, everyone = np.random.default_rng(seed), orders(8)
+    upper = np.triu(rng.standard_normal((8, 8)), 1)
+    weights, starts = upper - upper.T, np.array([rng.permutation(8) for _ in range(5)], float)
+    best = (everyone @ upper[np.triu_indices(8, 1)]).max()
+    for enough in (0.0, best - 1e-6, np.inf):
+        order = good_order(weights, starts, enough)
+        assert np.triu(weights[np.ix_(order, order)]).sum() > min(enough, best - 1e-9)

@@ -67,8 +67,10 @@ def test_the_stated_command_repeats_a_simulation(cli):
 
 
 def test_a_run_in_which_nobody_meets_some_pair_is_tested_on_the_others():
-    (row,) = simulate(mean=[1, 0, 1], subjects=5, trials=1, responses="repeated", steps="1/3", runs=400).rows
-    # The subjects are certain, so the test rejects exactly when all three pairs of the cycle were met.
+    (row,) = simulate(
+        mean=[1, 0, 1], subjects=5, trials=1, responses="repeated", steps="1/3", level=0.9, runs=400
+    ).rows
+    # The subjects are certain, so at this level the test rejects when all three pairs were met.
     assert row.rejection_rate == pytest.approx(150 / 243, abs=0.07)
 
 

@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
 
+import polycr
+from polycr.foundation import cache
 from polycr.foundation.errors import InputError
 from polycr.io.choices import read_choices
+from polycr.stats import resuming
 from polycr.stats.distance import gauge
 from polycr.stats.halves import halves
 from polycr.stats.null import Statistic
@@ -59,12 +62,26 @@ def test_a_violation_in_the_first_half_alone_is_not_held_against_the_model(exper
 
 
 def test_the_sequential_pvalue_estimates_the_full_one(counts):
-    data = counts([("a", "b", 70, 30), ("b", "c", 70, 30), ("a", "c", 29, 71)])
+    data = counts([("a", "b", 38, 12), ("b", "c", 37, 13), ("a", "c", 14, 36)])
     statistic = Statistic.of(sample_of(data.groups[0], "responses"), gauge("ru", 3))
-    pvalues = [
-        sequential_pvalue(statistic, np.random.default_rng(s), Settings(draws=9999)) for s in range(40)
-    ]
+    pvalues = [sequential_pvalue(statistic, "responses", Settings(draws=9999), key) for key in range(40)]
     assert np.mean(pvalues) == pytest.approx(test(data, "ru", draws=19999).pvalue, rel=0.12)
+
+
+def test_a_small_unanimous_half_is_no_stronger_evidence_than_its_chance_on_the_facet(counts):
+    (only,) = test_subsets(counts([("a", "b", 4, 0), ("b", "c", 4, 0), ("c", "a", 4, 0)]), "css").tests
+    assert only.distance == pytest.approx(3**-0.5) and only.pvalue >= (2 / 3) ** 6
+
+
+def test_pvalues_saved_by_an_earlier_method_are_not_read(experiment, tmp_path, monkeypatch):
+    monkeypatch.setenv("POLYCR_CACHE", str(tmp_path))
+    monkeypatch.setattr(resuming, "SAVE_SECONDS", 0)
+    data = experiment(ONE_CYCLE, subjects=10)
+    fresh = test_subsets(data, "css", sizes=3, cache=False)
+    identity = ["css", [3], fresh.settings.to_json(), [resuming.fingerprint(data.groups[0])]]
+    name = cache.digest([polycr.__version__, np.__version__, "Testing subsets", 1, identity])[:32]
+    cache.store(f"statistics-{name}", [[0, [[0.5, 1.0, 1e-6]] * len(fresh.tests)]])
+    assert fresh.tests and test_subsets(data, "css", sizes=3) == fresh
 
 
 def test_one_seed_gives_one_split_on_any_workers(experiment, cluster):

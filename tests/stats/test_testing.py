@@ -2,12 +2,20 @@ import json
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
+import sympy
 from scipy.stats import norm
 
 from polycr.choices.vectors import pairs
 from polycr.foundation.errors import InputError
 from polycr.io.choices import read_choices
+from polycr.stats.distance import gauge
+from polycr.stats.null import Statistic
+from polycr.stats.samples import sample_of
+from polycr.stats.settings import Settings
+from polycr.stats.simulation import simulate
+from polycr.stats.splitting import test_subsets
 from polycr.stats.testing import test, test_groups
 from polycr.tables.vertices import centred_vertices
 
@@ -45,7 +53,8 @@ def test_the_null_draws_are_the_numerical_derivative_written_out(experiment):
     resamples = np.unique(shares[np.indices([5] * 5).reshape(5, -1).T].mean(axis=1).round(12), axis=0)
     moved = [distance(estimate + epsilon * 5**0.5 * (rho - estimate)) for rho in resamples]
     possible = (np.array(moved) - distance(estimate)) / epsilon
-    draws = test(data, "ru").null_draws
+    statistic = Statistic.of(sample_of(group, "subjects"), gauge("ru", 3))
+    draws = statistic.draw(np.random.default_rng(0), 999, Settings()).high
     assert abs(draws[:, None] - possible).min(axis=1).max() < 1e-9
     assert len(np.unique(draws.round(6))) > 10
 
@@ -163,6 +172,36 @@ def test_a_group_gets_the_result_that_it_would_get_alone(counts):
 def test_bad_options_are_refused_with_their_cause(counts, options, cause):
     with pytest.raises(InputError, match=cause):
         test(counts(CYCLE), "css", **options)
+
+
+@pytest.mark.parametrize(
+    ("integer", "number"),
+    [
+        (np.uint8, np.float16),
+        (np.int16, np.float32),
+        (lambda k: pd.array([k], "Int64")[0], lambda x: pd.array([x], "Float32")[0]),
+        (sympy.Integer, sympy.Float),
+        (np.uint64, lambda x: sympy.Rational(str(x))),
+    ],
+)
+def test_options_may_be_scalars_of_other_libraries(counts, integer, number):
+    def run(integer, number):
+        shared = {"level": number(0.01), "draws": integer(99), "seed": integer(3), "jobs": integer(1)}
+        results = (
+            test(counts(CYCLE), "ru", epsilon=number(0.1), omega=[integer(2)] * 3, **shared),
+            test_subsets(counts(CYCLE), "ru", sizes=integer(3), step=number(0.2), **shared),
+            simulate(
+                subjects=integer(200), shifts=number(0.02), runs=integer(2), trials=integer(9), **shared
+            ),
+        )
+        return json.dumps([result.to_json() for result in results])
+
+    assert run(integer, number) == run(int, float)
+
+
+def test_a_step_that_has_no_effect_is_pointed_out(counts):
+    assert "no effect on subsampling" in str(test(counts(CYCLE), "ru", method="subsampling", step="1/6"))
+    assert "no effect" not in str(test(counts(CYCLE), "ru", step="1/6"))
 
 
 def test_data_that_shows_no_sampling_error_is_refused(counts, experiment):
