@@ -93,7 +93,8 @@ def test_cycles_give_the_facets_of_ru_on_every_graph_of_five_items():
             body = cycle_inequalities(edges, weak=False)
             rows = np.zeros((len(body.bounds), len(edges)), int)
             rows[np.repeat(np.arange(len(rows)), np.diff(body.starts)), body.columns] = -body.values
-            assert {primitive([int(b), *row]) for b, row in zip(body.bounds, rows.tolist())} == set(expected)
+            sides = zip(body.bounds.T.ravel(), np.vstack([rows, -rows]).tolist())
+            assert {primitive([int(b), *row]) for b, row in sides} == set(expected)
 
 
 @pytest.mark.parametrize("model", ["css", "cmu"])

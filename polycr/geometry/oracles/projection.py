@@ -61,7 +61,10 @@ def transform(matrix: np.ndarray, vector: np.ndarray, scratch: np.ndarray) -> No
 
 @dataclass(frozen=True, eq=False)
 class Halfspaces:
-    """A polyhedron that is not empty, as sparse inequalities: row i is entries starts[i] to starts[i+1]."""
+    """A polyhedron that is not empty, as sparse rows a with -bounds[i, 1] ≤ a·y ≤ bounds[i, 0].
+
+    Row i is entries starts[i] to starts[i+1]. Its two sides are the inequalities 2i and 2i + 1.
+    """
 
     starts: np.ndarray
     columns: np.ndarray
@@ -70,12 +73,23 @@ class Halfspaces:
 
     @classmethod
     def from_rows(cls, rows: Sequence[tuple[dict[int, int], float]]) -> "Halfspaces":
-        """Build from pairs ({coordinate: coefficient}, bound), each meaning coefficients·y ≤ bound."""
+        """Build from pairs ({coordinate: coefficient}, bound), each meaning coefficients·y ≤ bound.
+
+        An inequality that follows its opposite shares a row with it, which halves the search.
+        """
+        forms: list[dict[int, int]] = []
+        bounds: list[list[float]] = []
+        for terms, bound in rows:
+            if forms and forms[-1] == {column: -value for column, value in terms.items()}:
+                bounds[-1][1] = min(bounds[-1][1], bound)
+            else:
+                forms.append(terms)
+                bounds.append([bound, np.inf])
         return cls(
-            np.cumsum([0, *(len(terms) for terms, _ in rows)]).astype(np.uint32),
-            np.array([column for terms, _ in rows for column in terms], np.uint32),
-            np.array([value for terms, _ in rows for value in terms.values()], float),
-            np.array([bound for _, bound in rows], float),
+            np.cumsum([0, *map(len, forms)]).astype(np.uint32),
+            np.array([column for terms in forms for column in terms], np.uint32),
+            np.array([value for terms in forms for value in terms.values()], float),
+            np.array(bounds, float).reshape(-1, 2),
         )
 
     def project(
@@ -135,10 +149,11 @@ def _project(
                     break
             for j in range(dimension):
                 column[j] = 0.0
-            excess = -bounds[row]
-            for k in range(starts[row], starts[row + 1]):
-                column[columns[k]] = -values[k]
-                excess += values[k] * targets[t, columns[k]]
+            form, side = row >> 1, row & 1
+            excess, sign = -bounds[form, side], 1.0 - 2 * side
+            for k in range(starts[form], starts[form + 1]):
+                column[columns[k]] = -sign * values[k]
+                excess += sign * values[k] * targets[t, columns[k]]
             transform(transposed, column, offset)
             column[dimension] = excess
             labels[size, 0] = row
@@ -159,11 +174,12 @@ def _most_violated(
     point: np.ndarray, starts: np.ndarray, columns: np.ndarray, values: np.ndarray, bounds: np.ndarray
 ) -> int:
     worst, found, k = ZERO, -1, np.uint64(0)
-    for row in range(len(bounds)):
-        excess, stop = -bounds[row], starts[row + 1]
+    for form in range(len(bounds)):
+        value, stop = 0.0, starts[form + 1]
         while k < stop:
-            excess += values[k] * point[columns[k]]
+            value += values[k] * point[columns[k]]
             k += np.uint64(1)
-        if excess > worst:
-            worst, found = excess, row
+        above, below = value - bounds[form, 0], -value - bounds[form, 1]
+        if max(above, below) > worst:
+            worst, found = max(above, below), 2 * form + (below > above)
     return found
