@@ -10,8 +10,8 @@ from harness import SHARED_DATA, Row, best_time
 import polycr as pc
 from polycr.foundation.deadline import Deadline
 from polycr.geometry.oracles.nearest import float_corral
+from polycr.models.kernels.oracles import OrderOracle
 from polycr.recheck import recheck
-from polycr.tables.oracles import OrderOracle
 
 HALF = Fraction(1, 2)
 

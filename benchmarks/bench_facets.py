@@ -8,13 +8,13 @@ from harness import Row, best_time, run_polycr
 
 import polycr as pc
 from polycr.choices import relabelling
-from polycr.tables import vertices
+from polycr.models import theory
 from polycr.tables.facets import hull_cones
 
 
 def afresh(model: str, n: int) -> None:
     """Also forget the vertices and groups that the process remembers."""
-    for remembered in (hull_cones.hull_cone, vertices.point_classes, relabelling.relabelling):
+    for remembered in (hull_cones.hull_cone, theory._classes, relabelling._group):
         remembered.cache_clear()
     assert pc.facets(model, n, cache=False).status == "complete"
 

@@ -10,8 +10,6 @@ from typing import Any
 
 import polycr as pc
 from polycr.foundation.files import write_text
-from polycr.tables.facets.results import complete_limit
-from polycr.tables.volumes import exact_limit
 
 
 def write(path: Path, table: dict[str, Any], listed: str) -> None:
@@ -26,12 +24,12 @@ def regenerate(folder: Path, everything: bool) -> None:
     if everything:
         write(folder / "facets" / "cwu_7.json", pc.facets("cwu", 7, cache=False).to_json(), "classes")
     for model in filter(lambda model: model.is_hull, pc.Model):
-        for n in range(3, complete_limit(model) + 1):
+        for n in range(3, pc.model(model).limits.quick + 1):
             write(
                 folder / "facets" / f"{model}_{n}.json", pc.facets(model, n, cache=False).to_json(), "classes"
             )
             write(folder / "vertices" / f"{model}_{n}.json", pc.vertices(model, n).to_json(), "classes")
-    sizes = ((model, n) for model in pc.Model for n in range(3, min(7, exact_limit(model)) + 1))
+    sizes = ((model, n) for model in pc.Model for n in range(3, min(7, pc.model(model).limits.volume) + 1))
     volumes = [pc.volume(model, n, cache=False).to_json() for model, n in sizes]
     write(folder / "volumes.json", {"version": 1, "volumes": volumes}, "volumes")
 

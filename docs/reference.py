@@ -14,7 +14,7 @@ from polycr.foundation.files import write_text
 from polycr.foundation.markup import markdown
 
 TOPICS = {
-    "Models and choices": ("choices", "models", "membership", "tables"),
+    "Models and choices": ("choices", "models", "membership", "tables", "shorthands"),
     "Reading and writing": ("io",),
     "Statistics": ("stats",),
     "Comparison difficulty": ("difficulty",),

@@ -5,6 +5,8 @@ from . import strategies as strategies
 from .choices.data import ChoiceData as ChoiceData
 from .choices.data import ChoiceGroup as ChoiceGroup
 from .choices.inequalities import Inequality as Inequality
+from .choices.menus import MenuVector as MenuVector
+from .choices.ties import TieVector as TieVector
 from .choices.vectors import ChoiceVector as ChoiceVector
 from .claims.registry import verify as verify
 from .counterexamples import find_counterexample as find_counterexample
@@ -28,12 +30,7 @@ from .io.choices import read_choices as read_choices
 from .io.polyhedra.files import read_polytope as read_polytope
 from .io.polyhedra.files import write_polytope as write_polytope
 from .io.yes_no import read_yes_no as read_yes_no
-from .membership.custom.model import TripleModel as TripleModel
 from .membership.estimates import estimate_volume as estimate_volume
-from .membership.menus.facets import menu_facets as menu_facets
-from .membership.menus.membership import check_menus as check_menus
-from .membership.menus.recheck import recheck_menus as recheck_menus
-from .membership.menus.vectors import MenuVector as MenuVector
 from .membership.parametric import parameter_range as parameter_range
 from .membership.ranges import pair_range as pair_range
 from .membership.screening.counting import screen as screen
@@ -41,6 +38,7 @@ from .membership.verdicts import Verdict as Verdict
 from .membership.verdicts import check as check
 from .membership.verdicts import check_groups as check_groups
 from .models.catalogue import Model as Model
+from .models.lookup import model as model
 from .models.regions import region_inequalities as region_inequalities
 from .present.export import write_table as write_table
 from .present.plots.canvas import save_figure as save_figure
@@ -53,6 +51,10 @@ from .present.plots.regions import plot_difficulty as plot_difficulty
 from .present.plots.regions import plot_hardest as plot_hardest
 from .present.plots.regions import plot_models as plot_models
 from .present.report.page import write_report as write_report
+from .shorthands import TripleModel as TripleModel
+from .shorthands import check_menus as check_menus
+from .shorthands import menu_facets as menu_facets
+from .shorthands import recheck_menus as recheck_menus
 from .stats.simulation import simulate as simulate
 from .stats.splitting import test_subsets as test_subsets
 from .stats.tastes import test_tastes as test_tastes

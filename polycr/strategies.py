@@ -13,14 +13,22 @@ from typing import Any
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from polycr.choices.vectors import HALF, ChoiceVector, pairs
+from polycr.choices.observed import VECTORS
+from polycr.choices.spaces import Space, checked_size
+from polycr.choices.vectors import HALF, ChoiceVector, default_items, pairs
 from polycr.counterexamples import find_counterexample
 from polycr.difficulty.dominance import MAX_PAIRS
 from polycr.difficulty.rankings import Ranking, ranks
+from polycr.foundation.deadline import Deadline
 from polycr.foundation.errors import InputError, excerpt
 from polycr.geometry.numbers.linear import dot
+from polycr.geometry.oracles.simplex import maximum
 from polycr.membership.parametric import line_range
-from polycr.models.catalogue import Model, checked_size, model_named
+from polycr.membership.verdicts import check
+from polycr.models.kernels import cases
+from polycr.models.lookup import theory_of
+from polycr.models.theory import Theory
+from polycr.models.transitivity import Transitivity
 
 __all__ = [
     "Population",
@@ -51,7 +59,7 @@ class Population:
     @property
     def aggregate(self) -> ChoiceVector:
         """The population's choice vector."""
-        return ChoiceVector([dot(self.weights, column) for column in zip(*self.types)])
+        return type(self.types[0])([dot(self.weights, column) for column in zip(*self.types)])
 
 
 def _counts(least: int, most: int, what: str, floor: int, ceiling: int) -> st.SearchStrategy[int]:
@@ -80,25 +88,53 @@ def choice_vectors(n: int) -> st.SearchStrategy[ChoiceVector]:
     return _rates(len(pairs(checked_size(n, MAX_ITEMS, "a strategy")))).map(ChoiceVector)
 
 
+def _sized(model: Any, n: int, most: int, what: str) -> tuple[Theory, int]:
+    theory = theory_of(model, n=n)
+    return theory, theory.checked(checked_size(n, most, what), "check", what + " for {}")
+
+
+def _directions(count: int) -> st.SearchStrategy[list[int]]:
+    return st.lists(st.integers(-_FINEST, _FINEST), min_size=count, max_size=count)
+
+
 @st.composite
-def _choosers(draw: st.DrawFn, model: Model, n: int) -> ChoiceVector:
-    """One chooser: strengths down an order, raised where the model demands it. For `ru`, certain ones."""
-    place = draw(st.permutations(range(n)))
-    drawn = [HALF] * len(pairs(n)) if model == Model.RU else draw(_strengths(len(pairs(n)), False))
-    strength = dict(zip(pairs(n), drawn))
-    if model in (Model.SS, Model.MU):
-        floor = max if model == Model.SS else min
+def _choosers(draw: st.DrawFn, theory: Theory, n: int) -> Any:
+    """One chooser: a vertex of a hull, or else a point of a convex piece in the region of some order."""
+    space, items = theory.space, default_items(n)
+    m = space.dimension(n)
+    order = items if theory.size else draw(st.permutations(items))
+    if isinstance(theory, Transitivity):  # Strengths down the order, raised where the model demands it.
+        strength = dict(zip(pairs(n), draw(_strengths(m, False))))
         for i, j, k in sorted(itertools.combinations(range(n), 3), key=lambda triple: triple[2] - triple[0]):
-            strength[i, k] = max(strength[i, k], floor(strength[i, j], strength[j, k]))
-    strength |= {(j, i): -value for (i, j), value in strength.items()}
-    return ChoiceVector([HALF + strength[place[i], place[j]] for i, j in pairs(n)])
+            strength[i, k] = max(strength[i, k], theory.floor(strength[i, j], strength[j, k]))
+        values: Any = [HALF + value for value in strength.values()]
+    elif (conditions := theory.conditions(n)) is None:
+        # Where the hull has one class of vertices, the order alone picks one.
+        only = theory.one_class
+        values = space.rho(
+            theory.points(n)[0].tolist() if only else theory.oracle(n, Deadline()).best(draw(_directions(m)))
+        )
+    else:
+        box, slopes = cases.box_of([None] * m), draw(_directions(m))
+        found = cases.search(conditions, box, Deadline(), slopes, -_FINEST * m - 1)
+        if not isinstance(found, cases.Found):
+            raise InputError(f"No choices among {n} items satisfy {theory.full_name}. Choose fewer.")
+        corners = [
+            found.point,
+            *(
+                maximum(d, found.piece(conditions), box).point
+                for d in draw(st.lists(_directions(m), max_size=2))
+            ),
+        ]
+        values = [sum(column) / len(corners) for column in zip(*corners)]
+    return VECTORS[space].of(values, tuple(order)).restrict(items)
 
 
 def populations(
-    model: Model | str, n: int, *, min_types: int = 1, max_types: int = 5
+    model: Any, n: int, *, min_types: int = 1, max_types: int = 5
 ) -> st.SearchStrategy[Population]:
     """Populations of one model's choosers: `ss` for `ss` or `css`, and linear orders for `ru`."""
-    chooser = _choosers(model_named(model).individual, checked_size(n, MAX_ITEMS, "a strategy"))
+    chooser = _choosers(*_sized(theory_of(model, n=n).hull.chooser, n, MAX_ITEMS, "a strategy"))
     _counts(min_types, max_types, "types", 1, 200)
 
     def weighted(groups: list[tuple[int, ChoiceVector]]) -> Population:
@@ -110,53 +146,65 @@ def populations(
     )
 
 
-def members(model: Model | str, n: int) -> st.SearchStrategy[ChoiceVector]:
+def members(model: Any, n: int) -> st.SearchStrategy[ChoiceVector]:
     """Choice vectors in a model's closure, by construction. At most 20 items."""
-    model = model_named(model)
-    if model.is_hull:
-        return populations(model, n).map(lambda population: population.aggregate)
-    return _choosers(model, checked_size(n, MAX_ITEMS, "a strategy"))
+    theory = theory_of(model, n=n)
+    if theory.is_hull:
+        return populations(theory, n).map(lambda population: population.aggregate)
+    return _choosers(*_sized(theory, n, MAX_ITEMS, "a strategy"))
 
 
 @st.composite
-def _exits(draw: st.DrawFn, model: Model, n: int, target: st.SearchStrategy[Any]) -> tuple[Any, ...]:
+def _exits(draw: st.DrawFn, model: Theory, n: int, target: st.SearchStrategy[Any]) -> tuple[Any, ...]:
     """A line from a member (t = 0) through a target (t = 1), and the intervals of t ≥ 0 in the model."""
     start: Any = draw(members(model, n)).values
     direction = [q - p for p, q in zip(start, draw(target))]
     assume(any(direction))
 
-    def at(t: Fraction) -> ChoiceVector:
-        return ChoiceVector([p + t * d for p, d in zip(start, direction)])
+    def at(t: Fraction) -> Any:
+        return VECTORS[model.space]([p + t * d for p, d in zip(start, direction)])
 
     return at, [(low, high) for low, high in line_range(start, direction, model).intervals if high >= 0]
 
 
-def boundary_points(model: Model | str, n: int) -> st.SearchStrategy[ChoiceVector]:
+def boundary_points(model: Any, n: int) -> st.SearchStrategy[ChoiceVector]:
     """Members at which a ray from another member leaves the model, or the unit cube. At most 7 items."""
-    model, n = model_named(model), checked_size(n, MAX_BOUNDARY_ITEMS, "boundary points")
-    return _exits(model, n, st.one_of(_cyclic(n), choice_vectors(n))).map(lambda ray: ray[0](ray[1][0][1]))
+    model, n = _sized(model, n, MAX_BOUNDARY_ITEMS, "boundary points")
+    targets = st.one_of(_targets(model.space, n, cyclic=True), _targets(model.space, n, cyclic=False))
+    return _exits(model, n, targets).map(lambda ray: ray[0](ray[1][0][1]))
 
 
 @st.composite
-def _cyclic(draw: st.DrawFn, n: int) -> ChoiceVector:
-    """A vector with a certain cycle, which no model holds."""
-    values = dict(zip(pairs(n), draw(_rates(len(pairs(n))))))
-    cycle = draw(st.permutations(range(n)))[: draw(st.integers(3, n))]
-    for i, j in zip(cycle, (*cycle[1:], cycle[0])):
-        values[min(i, j), max(i, j)] = Fraction(i < j)
-    return ChoiceVector(values.values())
+def _targets(draw: st.DrawFn, space: Space, n: int, *, cyclic: bool) -> Any:
+    """Any vector, or one with a certain cycle, which only a listed model can hold."""
+    shares: dict[Any, Fraction] = {}
+    scale = 2 * draw(st.integers(1, _FINEST))
+    for *others, _ in map(space.outcomes, space.menus(n)):
+        cuts = sorted(draw(st.integers(0, scale)) for _ in others)
+        shares |= {
+            outcome: Fraction(high - low, scale) for outcome, low, high in zip(others, [0, *cuts], cuts)
+        }
+    cycle = draw(st.permutations(range(n)))[: draw(st.integers(3, n))] if cyclic else []
+    for i, j in zip(cycle, [*cycle[1:], *cycle[:1]]):
+        shares |= {(x, (min(i, j), max(i, j))): Fraction(x == i) for x in (i, j)}
+    return VECTORS[space]([shares[outcome] for outcome in space.coordinates(n)])
 
 
-def non_members(model: Model | str, n: int) -> st.SearchStrategy[ChoiceVector]:
+def non_members(model: Any, n: int) -> st.SearchStrategy[ChoiceVector]:
     """Choice vectors outside a model's closure, both near it and far from it. At most 7 items."""
-    model, n = model_named(model), checked_size(n, MAX_BOUNDARY_ITEMS, "non-members")
+    model, n = _sized(model, n, MAX_BOUNDARY_ITEMS, "non-members")
+    targets = _targets(model.space, n, cyclic=True)
+    if model.size is not None:
+        targets = (targets | _targets(model.space, n, cyclic=False)).filter(
+            lambda rho: not check(rho, model).member
+        )
 
     def beyond(ray: tuple[Any, ...], closeness: int) -> ChoiceVector:
         at, ((_, leaving), *later) = ray
         gap = later[0][0] - leaving if later else 1 - leaving
         return at(leaving + gap / (closeness + bool(later)))
 
-    return st.builds(beyond, _exits(model, n, _cyclic(n)), st.integers(1, _FINEST))
+    return st.builds(beyond, _exits(model, n, targets), st.integers(1, _FINEST))
 
 
 def loops(*, min_pairs: int = 3, max_pairs: int = 8) -> st.SearchStrategy[tuple[Fraction, ...]]:

@@ -130,10 +130,9 @@ def test_css_8_holds_facets(sample):
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_cmu_8_holds_valid_inequalities_that_recheck_accepts(sample):
     from polycr.foundation.deadline import Deadline
-    from polycr.tables.relations import RelationOracle
 
     for c, top, _ in stored("cmu_8", sample):
-        _, tree = RelationOracle(pc.Model.CMU, 8, Deadline()).prove(c.tolist())
+        _, tree = pc.model("cmu").oracle(8, Deadline()).prove(c.tolist())
         bound, items = str(Fraction(top + int(c.sum()), 2)), list("abcdefgh")
         certificate = {"kind": "separation", "coefficients": c.tolist(), "bound": bound}
         claim = {"items": items, "vector": (c > 0).astype(int).tolist(), "model": "cmu", "member": False}

@@ -10,15 +10,17 @@ PACKAGE = Path(polycr.__file__).parent
 LAYERS = [
     "foundation",
     "geometry",
+    "io.polyhedra",
     "choices",
     "models",
     "tables",
     "membership",
+    "recheck",
+    "shorthands",
     "difficulty",
     "stats",
     "counterexamples",
     "strategies",
-    "recheck",
     "claims",
     "io",
     "present",
@@ -32,20 +34,25 @@ def imports(path):
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
+        elif isinstance(node, ast.ImportFrom) and not node.level:
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def layer(parts):
+    return LAYERS.index(".".join(parts[:2]) if ".".join(parts[:2]) in LAYERS else parts[0])
 
 
 def test_imports_point_down_the_layers():
     for path in PACKAGE.rglob("*.py"):
-        own = LAYERS.index(path.relative_to(PACKAGE).parts[0].removesuffix(".py"))
+        own = layer(path.relative_to(PACKAGE).with_suffix("").parts)
         for name in imports(path):
             if name.startswith("polycr."):
-                assert LAYERS.index(name.split(".")[1]) <= own, f"{path.name} imports {name}"
+                assert layer(name.split(".")[1:]) <= own, f"{path.name} imports {name}"
 
 
 def test_recheck_uses_the_standard_library_alone():
-    assert {name.split(".")[0] for name in imports(PACKAGE / "recheck.py")} <= sys.stdlib_module_names
+    names = {name.split(".")[0] for path in (PACKAGE / "recheck").glob("*.py") for name in imports(path)}
+    assert "fractions" in names and names <= sys.stdlib_module_names
 
 
 def test_one_module_speaks_to_cddlib():

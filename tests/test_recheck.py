@@ -11,7 +11,7 @@ from slow_twins import BEYOND_CMU, CROWN, SEMIORDER, half_points, linear_orders
 
 import polycr as pc
 import polycr.recheck
-from polycr.recheck import recheck
+from polycr.recheck import hulls, recheck, transitivity
 
 
 def number_slots(value):
@@ -97,7 +97,7 @@ TYPES = {"ru": linear_orders(4), **{f"c{model}": half_points(4, model) for model
 @given(st.sampled_from(sorted(TYPES)), st.lists(st.integers(-2, 2), min_size=6, max_size=6))
 def test_the_checkers_maximum_is_the_maximum_over_the_types(model, weights):
     best = max(sum(w * (2 * p - 1) for w, p in zip(weights, point)) for point in TYPES[model])
-    assert polycr.recheck._maximum(polycr.recheck._matrix(weights, 4), model) == best
+    assert hulls.maximum(transitivity.matrix(weights, 4), model) == best
 
 
 def test_a_proof_tree_cannot_be_cut_short_or_bent():

@@ -1,6 +1,9 @@
-"""Named families of inequalities, recognised from the weighted digraph of their terms."""
+"""Named families of inequalities, recognised from their terms."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Mapping, Sequence
+
+from polycr.choices.spaces import Menu, Outcome
 
 Arc = tuple[int, int, int]
 """(i, j, weight) stands for the term weight·ρ(i,j)."""
@@ -35,3 +38,23 @@ def _is_fence(edges: set[tuple[int, int]]) -> bool:
     pickets = {(v, other) for u, v in pales for other, _ in pales if other != u}
     ends = {item for pale in pales for item in pale}
     return len(pales) >= 3 and len(ends) == 2 * len(pales) and edges == pales | pickets
+
+
+def block_marschak(x: int, low: Menu, high: Menu) -> dict[Outcome, int]:
+    """The terms of Σ ±ρ(x, B) over low ⊆ B ⊆ high: the chance that, within `high`, x beats just `low`."""
+    extra = [item for item in high if item not in low]
+    return {
+        (x, tuple(sorted((*low, *added)))): (-1) ** size
+        for size in range(len(extra) + 1)
+        for added in itertools.combinations(extra, size)
+    }
+
+
+def menu_family_of(terms: Mapping[Outcome, int]) -> str | None:
+    """The name of Σ terms ≤ bound, where the terms speak of one item, if it is a Block–Marschak sum."""
+    (x, low), (_, high) = (pick(terms, key=lambda outcome: len(outcome[1])) for pick in (min, max))
+    assert x is not None
+    for least in (low, (x,)):  # The term ρ(x, {x}) = 1 goes into the bound.
+        if terms == {o: -sign for o, sign in block_marschak(x, least, high).items() if len(o[1]) > 1}:
+            return {1: "bound", 2: "regularity"}.get(len(terms), "Block–Marschak")
+    return None

@@ -1,22 +1,24 @@
 """Linear inequalities on choice vectors, and how they print."""
 
-import itertools
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from polycr.choices.families import Arc, family_of
-from polycr.choices.vectors import ChoiceVector, default_items, item_count, pair_index, pairs
+from polycr.choices.families import Arc, family_of, menu_family_of
+from polycr.choices.spaces import PAIRS, Outcome, Space, moved
+from polycr.choices.vectors import Choices, default_items, pairs
 from polycr.foundation import markup
 from polycr.foundation.errors import InputError
 from polycr.foundation.tables import Formula
-from polycr.geometry.numbers.rationals import Rational, exact, primitive, to_json
+from polycr.geometry.numbers.rationals import Rational, exact, primitive, scalars, to_json
+
+Terms = dict[Outcome, int]
 
 
 @dataclass(frozen=True)
 class Inequality:
-    """coefficients·ρ ≤ bound, on the pairs i < j of `items` (a, b, c, … by default).
+    """coefficients·ρ ≤ bound, on the pairs i < j of `items` (a, b, c, … by default), or in another space.
 
     It prints with positive coefficients, using ρ(j,i) = 1 - ρ(i,j).
 
@@ -27,28 +29,46 @@ class Inequality:
     coefficients: tuple[int, ...]
     bound: Rational
     items: tuple[str, ...] = ()
+    space: Space = field(default=PAIRS, repr=False)
 
     def __post_init__(self) -> None:
-        n = item_count(len(self.coefficients))
-        if self.items and len(self.items) != n:
+        n = self.space.item_count(len(self.coefficients))
+        if len(self.items) and len(self.items) != n:
             raise InputError(f"The coefficients describe {n} items, but {len(self.items)} are named.")
         object.__setattr__(self, "items", tuple(self.items) or default_items(n))
+        if set(map(type, self.coefficients)) != {int} or type(self.coefficients) is not tuple:
+            entries = (
+                c.numerator if c.denominator == 1 else c for c in map(exact, scalars(self.coefficients))
+            )
+            object.__setattr__(self, "coefficients", tuple(entries))
+        if type(self.bound) is not int:
+            object.__setattr__(self, "bound", exact(self.bound))
 
     @classmethod
-    def from_centred(cls, row: Sequence[Rational], items: tuple[str, ...] = ()) -> "Inequality":
-        """Convert row[0] + row[1:]·y ≥ 0, where y = 2ρ - 1, to coprime coefficients on ρ."""
-        constant, *slopes = primitive(row)
-        coefficients = primitive(-slope for slope in slopes)
-        scale = next(Fraction(-slope, c) for slope, c in zip(slopes, coefficients) if c)
-        return cls(coefficients, (constant - sum(slopes)) / (2 * scale), items)
+    def from_form(
+        cls, row: Sequence[Rational], items: Sequence[str] = (), space: Space = PAIRS
+    ) -> "Inequality":
+        """Convert row[0] + row[1:]·ρ ≥ 0 to coprime coefficients."""
+        coefficients = primitive(-slope for slope in row[1:])
+        scale = next((Fraction(-slope) / c for slope, c in zip(row[1:], coefficients) if c), Fraction(1))
+        return cls(coefficients, row[0] / scale, tuple(items), space)
+
+    @classmethod
+    def from_centred(
+        cls, row: Sequence[Rational], items: Sequence[str] = (), space: Space = PAIRS
+    ) -> "Inequality":
+        """Convert row[0] + row[1:]·z ≥ 0, in the space's coordinates z: on pairs, y = 2ρ - 1."""
+        slopes = (space.stretch * slope for slope in row[1:])
+        return cls.from_form((row[0] - space.shift * sum(row[1:]), *slopes), items, space)
 
     def to_centred(self) -> tuple[int, ...]:
         """The inverse of `from_centred`."""
-        return primitive([2 * self.bound - sum(self.coefficients), *(-c for c in self.coefficients)])
+        constant = self.space.stretch * self.bound - self.space.shift * sum(self.coefficients)
+        return primitive([constant, *(-c for c in self.coefficients)])
 
     @property
     def arcs(self) -> list[Arc]:
-        """The terms (i, j, weight) for weight·ρ(i,j), weight > 0, chained head to tail where possible."""
+        """On pairs, the terms (i, j, weight) for weight·ρ(i,j), weight > 0, chained head to tail."""
         terms = zip(pairs(len(self.items)), self.coefficients)
         left = sorted((i, j, c) if c > 0 else (j, i, -c) for (i, j), c in terms if c)
         chain: list[Arc] = []
@@ -57,54 +77,99 @@ class Inequality:
             chain.append(left.pop(next(following, 0)))
         return chain
 
+    def _lowered(self, level: Callable[[Terms], int]) -> tuple[Terms, Rational]:
+        """The terms and the bound, with `level` taken off each menu's weights, since its shares sum to 1."""
+        given = dict(zip(self.space.coordinates(len(self.items)), self.coefficients))
+        terms: Terms = {}
+        bound = self.bound
+        for menu in dict.fromkeys(menu for (_, menu), c in given.items() if c):
+            weights = {outcome: given.get(outcome, 0) for outcome in self.space.outcomes(menu)}
+            taken = level(weights)
+            terms |= {outcome: weight - taken for outcome, weight in weights.items() if weight != taken}
+            bound -= taken
+        return terms, bound
+
+    def printed(self) -> tuple[Terms, Rational]:
+        """The terms with positive weights, and the bound that goes with them."""
+        return self._lowered(lambda weights: min(weights.values()))
+
+    def _shown(self) -> tuple[Terms, Rational, str | None]:
+        """The terms and the bound that read best, and their family."""
+        if self.space == PAIRS:
+            arcs = self.arcs
+            terms: Terms = {(i, (min(i, j), max(i, j))): weight for i, j, weight in arcs}
+            return terms, self.bound - sum(c for c in self.coefficients if c < 0), family_of(arcs)
+        if self.space.ties:
+            terms = self._lowered(lambda weights: 0)[0]
+            family = "bound" if len({menu for _, menu in terms}) == 1 else None
+            return dict(sorted(terms.items(), key=lambda term: term[1] < 0)), self.bound, family
+        for x in range(len(self.items)):
+            terms, bound = self._lowered(lambda weights: next(w for o, w in weights.items() if o[0] != x))  # noqa: B023
+            if {item for item, _ in terms} == {x} and (family := menu_family_of(terms)):
+                return dict(sorted(terms.items(), key=lambda term: term[1] < 0)), bound, family
+        return *self.printed(), None
+
     @property
     def family(self) -> str | None:
-        """`bound`, `triangle`, `cycle`, `fence`, or None if the shape has no name here."""
-        return family_of(self.arcs)
+        """`bound`, `triangle`, `cycle`, `fence`, `regularity`, `Block–Marschak`, or None."""
+        return self._shown()[2]
 
-    def value(self, rho: ChoiceVector | Iterable[Any]) -> Fraction:
-        """coefficients·ρ. A ChoiceVector with the same items in another order is matched by name."""
-        if isinstance(rho, ChoiceVector) and set(rho.items) == set(self.items):
+    @property
+    def printed_bound(self) -> Rational:
+        """The right side of the printed form."""
+        return self._shown()[1]
+
+    def value(self, rho: Choices | Iterable[Any]) -> Fraction:
+        """coefficients·ρ. A vector that has these items, in any order, is matched by name."""
+        if isinstance(rho, Choices) and rho.items != self.items and set(rho.items) >= set(self.items):
             rho = rho.restrict(self.items)
-        entries = list(rho)
+        entries = list(scalars(rho))
         if len(entries) != len(self.coefficients):
             raise InputError(f"The vector has {len(entries)} entries. Give {len(self.coefficients)}.")
         return sum((c * exact(entry) for c, entry in zip(self.coefficients, entries) if c), Fraction(0))
 
-    def holds(self, rho: ChoiceVector | Iterable[Any]) -> bool:
+    def holds(self, rho: Choices | Iterable[Any]) -> bool:
         """Whether ρ satisfies the inequality."""
         return self.value(rho) <= self.bound
 
     def embed(self, items: Sequence[str]) -> "Inequality":
         """The same inequality among more items, or the same items in another order."""
-        place = [items.index(item) for item in self.items]
-        coefficients = [0] * len(pairs(len(items)))
-        bound = self.bound
-        for (i, j), c in zip(itertools.combinations(place, 2), self.coefficients):
-            coefficients[pair_index(min(i, j), max(i, j), len(items))] = c if i < j else -c
-            bound -= 0 if i < j else c
-        return Inequality(tuple(coefficients), bound, tuple(items))
+        places = [items.index(item) for item in self.items]
+        given = zip(self.space.coordinates(len(self.items)), self.coefficients)
+        constant, *slopes = self.space.form({moved(o, places): c for o, c in given if c}, 0, len(items))
+        return Inequality(tuple(slopes), self.bound - constant, tuple(items), self.space)
 
-    @property
-    def printed_bound(self) -> Rational:
-        """The right side of the printed form, in which every coefficient is positive."""
-        return self.bound - sum(c for c in self.coefficients if c < 0)
-
-    def _terms(self, term: Callable[[str, str], str]) -> list[str]:
-        return [f"{w if w > 1 else ''}{term(self.items[i], self.items[j])}" for i, j, w in self.arcs] or ["0"]
+    def _sides(self, label: Callable[[Outcome], str]) -> tuple[str, Rational]:
+        terms, bound, _ = self._shown()
+        signed = (
+            f"{'-' if w < 0 else '+'} {abs(w) if abs(w) != 1 else ''}{label(o)}" for o, w in terms.items()
+        )
+        left = " ".join(signed).removeprefix("+ ") or "0"
+        return "-" + left[2:] if left.startswith("- ") else left, bound
 
     def __str__(self) -> str:
-        return " + ".join(self._terms(lambda a, b: f"ρ({a},{b})")) + f" ≤ {self.printed_bound}"
+        return "{} ≤ {}".format(*self._sides(lambda outcome: self.space.label(outcome, self.items)))
 
     def to_latex(self) -> str:
         """The printed form for LaTeX's math mode."""
+        names = [
+            item
+            if len(item) == 1 and item.isascii() and item.isalnum()
+            else rf"\mbox{{{markup.latex(item)}}}"
+            for item in self.items
+        ]
 
-        def name(item: str) -> str:
-            simple = len(item) == 1 and item.isascii() and item.isalnum()
-            return item if simple else rf"\mbox{{{markup.latex(item)}}}"
+        def label(outcome: Any) -> str:
+            x, menu = outcome
+            offered = ",".join(names[item] for item in menu)
+            return (
+                rf"\rho({names[x]},"
+                + (names[sum(menu) - x] if self.space.binary else rf"\{{{offered}\}}")
+                + ")"
+            )
 
-        p, q = self.printed_bound.as_integer_ratio()
-        left = " + ".join(self._terms(lambda a, b: rf"\rho({name(a)},{name(b)})"))
+        left, bound = self._sides(label)
+        p, q = bound.as_integer_ratio()
         return rf"{left} \le " + (str(p) if q == 1 else rf"\frac{{{p}}}{{{q}}}")
 
     def to_formula(self) -> Formula:
@@ -112,11 +177,11 @@ class Inequality:
         return Formula(str(self), self.to_latex())
 
     def to_sympy(self) -> Any:
-        """A sympy relation in the symbols `rho(a,b)`, for the pairs i < j."""
+        """A sympy relation in the symbols of the coordinates, such as `rho(a,b)`."""
         import sympy
 
-        named = itertools.combinations(self.items, 2)
-        terms = (c * sympy.Symbol(f"rho({a},{b})") for (a, b), c in zip(named, self.coefficients))
+        labels = (self.space.label(o, self.items) for o in self.space.coordinates(len(self.items)))
+        terms = (c * sympy.Symbol("rho" + label[1:]) for label, c in zip(labels, self.coefficients))
         return sympy.Le(sympy.Add(*terms), sympy.Rational(*self.bound.as_integer_ratio()))
 
     def to_json(self) -> dict[str, Any]:

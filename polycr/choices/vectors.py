@@ -1,23 +1,20 @@
-"""Choice vectors: exact probabilities on the pairs of named items."""
+"""Choice vectors: exact probabilities on named items, in any space and on pairs in particular."""
 
 import itertools
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar, Self
 
+from polycr.choices.spaces import PAIRS, Outcome, Space, moved
 from polycr.foundation.errors import InputError, LimitError, excerpt
 from polycr.foundation.tables import Table, Tabular
-from polycr.geometry.numbers.rationals import exact
+from polycr.geometry.numbers.rationals import exact, scalars
 
 HALF = Fraction(1, 2)
 
-RHO_AT = {-1: Fraction(0), 0: HALF, 1: Fraction(1)}
-"""ρ for each entry y = 2ρ - 1 that a vertex can have."""
-
-MAX_ITEMS = 1000
+MAX_ITEMS = PAIRS.most_items
 """The most items in one vector or one group of data."""
 
 
@@ -38,14 +35,7 @@ def default_items(n: int) -> tuple[str, ...]:
 
 def item_count(length: int) -> int:
     """The n for which a vector has this length. Raises InputError if there is none."""
-    n = (1 + math.isqrt(1 + 8 * length)) // 2
-    if length == 0 or n * (n - 1) // 2 != length:
-        n = max(n, 2)
-        raise InputError(
-            f"A vector of length {length} fits no number of items. Give one entry a pair: "
-            f"{n * (n - 1) // 2} for {n} items, or {n * (n + 1) // 2} for {n + 1}."
-        )
-    return n
+    return PAIRS.item_count(length)
 
 
 def probability(value: object, where: str) -> Fraction:
@@ -60,7 +50,66 @@ def probability(value: object, where: str) -> Fraction:
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class ChoiceVector(Tabular):
+class Choices(Tabular):
+    """One probability for each coordinate of a space, or None where it is unobserved."""
+
+    space: ClassVar[Space]
+    items: tuple[str, ...]
+    values: tuple[Fraction | None, ...]
+
+    @classmethod
+    def of(cls, values: Iterable[Any], items: tuple[str, ...]) -> Self:
+        """The vector of entries that are known to be Fractions and probabilities."""
+        return object.__new__(cls)._holding(items, tuple(values))
+
+    def _holding(self, items: tuple[str, ...], values: tuple[Fraction | None, ...]) -> Self:
+        object.__setattr__(self, "items", items)
+        object.__setattr__(self, "values", values)
+        return self
+
+    @property
+    def n(self) -> int:
+        """The number of items."""
+        return len(self.items)
+
+    @property
+    def missing(self) -> tuple[tuple[str, ...], ...]:
+        """The pairs, or menus, that have an unobserved entry."""
+        unseen = {menu for (_, menu), p in zip(self.space.coordinates(self.n), self.values) if p is None}
+        return tuple(
+            tuple(self.items[i] for i in menu) for menu in self.space.menus(self.n) if menu in unseen
+        )
+
+    @cached_property
+    def shares(self) -> dict[Outcome, Any]:
+        """The probability of every outcome of every menu, by position."""
+        return self.space.completed(self.values, self.n)
+
+    def position(self, item: object) -> int:
+        """Where an item stands in `items`."""
+        if str(item) not in self.items:
+            known = ", ".join(self.items[:20]) + (", …" if self.n > 20 else "")
+            raise InputError(f"There is no item {excerpt(item)}. Choose from: {known}.")
+        return self.items.index(str(item))
+
+    def restrict(self, items: Iterable[object]) -> Self:
+        """The same choices on these items, in this order."""
+        names = distinct(items)
+        places = [self.position(name) for name in names]
+        return self.of((self.shares[moved(o, places)] for o in self.space.coordinates(len(names))), names)
+
+    def __iter__(self) -> Iterator[Fraction | None]:
+        return iter(self.values)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __repr__(self) -> str:
+        entries = [None if value is None else str(value) for value in self.values]
+        return f"{type(self).__name__}({entries}, items={list(self.items)})"
+
+
+class ChoiceVector(Choices):
     """ρ(i, j), the probability that i is chosen over j, for every pair of some named items.
 
     Give a mapping from pairs to probabilities, or the entries for i < j in lexicographic order.
@@ -74,28 +123,13 @@ class ChoiceVector(Tabular):
     Fraction(9, 10)
     """
 
-    items: tuple[str, ...]
-    values: tuple[Fraction | None, ...]
+    space = PAIRS
 
     def __init__(self, values: Mapping[Any, Any] | Iterable[Any], items: Iterable[Any] | None = None) -> None:
-        names = None if items is None else _distinct(items)
-        if isinstance(values, Mapping):
-            names, entries = _from_mapping(values, names)
-        else:
-            names, entries = _from_entries(values, names)
-        object.__setattr__(self, "items", names)
-        object.__setattr__(self, "values", entries)
-
-    @property
-    def n(self) -> int:
-        """The number of items."""
-        return len(self.items)
-
-    @property
-    def missing(self) -> tuple[tuple[str, str], ...]:
-        """The unobserved pairs."""
-        named = itertools.combinations(self.items, 2)
-        return tuple(pair for pair, value in zip(named, self.values) if value is None)
+        names = None if items is None else distinct(items)
+        self._holding(
+            *_from_mapping(values, names) if isinstance(values, Mapping) else listed(values, names, PAIRS)
+        )
 
     @cached_property
     def matrix(self) -> tuple[tuple[Fraction | None, ...], ...]:
@@ -105,43 +139,21 @@ class ChoiceVector(Tabular):
             rows[i][j], rows[j][i] = value, None if value is None else 1 - value
         return tuple(map(tuple, rows))
 
-    def position(self, item: object) -> int:
-        """Where an item stands in `items`."""
-        if str(item) not in self.items:
-            known = ", ".join(self.items[:20]) + (", …" if self.n > 20 else "")
-            raise InputError(f"There is no item {excerpt(item)}. Choose from: {known}.")
-        return self.items.index(str(item))
-
     def __getitem__(self, pair: tuple[object, object]) -> Fraction | None:
         return self.matrix[self.position(pair[0])][self.position(pair[1])]
 
-    def __iter__(self) -> Iterator[Fraction | None]:
-        return iter(self.values)
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def restrict(self, items: Iterable[object]) -> "ChoiceVector":
-        """The same choices on these items, in this order."""
-        names = _distinct(items)
-        kept = itertools.combinations([self.position(name) for name in names], 2)
-        return ChoiceVector([self.matrix[i][j] for i, j in kept], names)
-
     def reverse(self) -> "ChoiceVector":
         """1 - ρ: every choice turned round."""
-        return ChoiceVector([None if value is None else 1 - value for value in self.values], self.items)
+        return self.of((None if value is None else 1 - value for value in self.values), self.items)
 
     def to_table(self) -> Table:
         """One row a pair."""
         rows = [(*pair, value) for pair, value in zip(itertools.combinations(self.items, 2), self.values)]
         return Table("", ("item", "over", "ρ"), rows)
 
-    def __repr__(self) -> str:
-        entries = [None if value is None else str(value) for value in self.values]
-        return f"ChoiceVector({entries}, items={list(self.items)})"
 
-
-def _distinct(items: Iterable[Any]) -> tuple[str, ...]:
+def distinct(items: Iterable[Any]) -> tuple[str, ...]:
+    """The names of two or more different items."""
     names = tuple(map(str, items))
     _check_size(len(names))
     if len(set(names)) < len(names):
@@ -160,29 +172,33 @@ def _check_size(n: int) -> None:
 _Contents = tuple[tuple[str, ...], tuple[Fraction | None, ...]]
 
 
-def _from_entries(values: Iterable[Any], names: tuple[str, ...] | None) -> _Contents:
-    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+def listed(values: Iterable[Any], names: tuple[str, ...] | None, space: Space) -> _Contents:
+    """The items and the exact entries of a flat vector."""
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         raise InputError(
-            f"{excerpt(values)} is not a choice vector. Give a list like ['0.65', '0.1', '13/20'] or a "
-            "mapping from pairs to probabilities; read a file with read_choices."
+            f"{excerpt(values)} is not a choice vector. Give a list like ['0.65', '0.1', '13/20']; "
+            "read a file with read_choices."
         )
-    entries = list(values)
-    n = item_count(len(entries))
+    entries = list(scalars(values))
+    n = space.item_count(len(entries))
     _check_size(n)
     names = names or default_items(n)
     if len(names) != n:
         raise InputError(f"{len(entries)} entries describe {n} items, but {len(names)} are named. Name {n}.")
     return names, tuple(
-        None if value is None else probability(value, f"ρ({a},{b})")
-        for (a, b), value in zip(itertools.combinations(names, 2), entries)
+        None if value is None else probability(value, space.label(outcome, names))
+        for outcome, value in zip(space.coordinates(n), entries)
     )
 
 
-def _from_mapping(values: Mapping[Any, Any], names: tuple[str, ...] | None) -> _Contents:
+def keyed(
+    values: Mapping[Any, Any], names: tuple[str, ...] | None
+) -> tuple[tuple[str, ...], dict[tuple[int, int], Fraction]]:
+    """The items and, by position, the exact entries of a mapping from ordered pairs."""
     for key in values:
         if isinstance(key, str) or not isinstance(key, Sequence) or len(key) != 2:
             raise InputError(f"The key {excerpt(key)} is not a pair. Write keys like ('a', 'b').")
-    names = names or _distinct(dict.fromkeys(item for key in values for item in key))
+    names = names or distinct(dict.fromkeys(item for key in values for item in key))
     position = {name: k for k, name in enumerate(names)}
     entries: dict[tuple[int, int], Fraction] = {}
     for key, value in values.items():
@@ -191,12 +207,17 @@ def _from_mapping(values: Mapping[Any, Any], names: tuple[str, ...] | None) -> _
             raise InputError(f"ρ({a},{a}) compares an item with itself. Remove that entry.")
         if a not in position or b not in position:
             raise InputError(f"ρ({a},{b}) names an item that is not in `items`. Add it there.")
-        if value is None:
-            continue
-        i, j, given = position[a], position[b], probability(value, f"ρ({a},{b})")
-        if entries.setdefault((i, j), given) != given:
-            raise InputError(
-                f"ρ({a},{b}) + ρ({b},{a}) = {given + entries[j, i]}, not 1. Correct one, or give only one."
-            )
-        entries[j, i] = 1 - given
+        if value is not None:
+            given = probability(value, f"ρ({a},{b})")
+            if entries.setdefault((position[a], position[b]), given) != given:
+                raise InputError(f"ρ({a},{b}) is given twice. Give it once.")
+    return names, entries
+
+
+def _from_mapping(values: Mapping[Any, Any], names: tuple[str, ...] | None) -> _Contents:
+    names, entries = keyed(values, names)
+    for (i, j), given in list(entries.items()):
+        if (total := given + entries.setdefault((j, i), 1 - given)) != 1:
+            a, b = names[j], names[i]
+            raise InputError(f"ρ({a},{b}) + ρ({b},{a}) = {total}, not 1. Correct one, or give only one.")
     return names, tuple(entries.get(pair) for pair in pairs(len(names)))

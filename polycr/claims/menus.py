@@ -4,11 +4,10 @@ import itertools
 from collections.abc import Sequence
 from fractions import Fraction
 
+from polycr.choices.menus import MenuVector
 from polycr.claims.claim import Evidence, claim, shown
 from polycr.claims.evidence import mixed
-from polycr.membership.menus.membership import check_menus
-from polycr.membership.menus.recheck import recheck_menus
-from polycr.membership.menus.vectors import MenuVector
+from polycr.shorthands import check_menus, recheck_menus
 
 _REVERSAL = (("0.2", "0.6", "0.9", "0.3", "0.6"), ("0.7", "0.6", "0.4", "0.8", "0.05"))
 

@@ -10,7 +10,7 @@ from polycr.models.catalogue import INDIVIDUAL, Model
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument(
-        "--model", metavar="M", help=f"{options.MODEL_HELP}, or several with commas (default: all)"
+        "--model", metavar="M", help=f"{options.MODEL_HELP}; several with commas (default: the first seven)"
     )
     parser.add_argument("--strict", action="store_true", help="use the strict definition of ss, mu or wu")
     parser.add_argument(
@@ -20,14 +20,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="give up on a verdict as undecided after this long (default: %(default)g)",
     )
-    options.add_shared(parser, "json", "jobs", "no-cache")
+    options.add_shared(parser, "json")
+    options.add_idle(parser, "jobs", "no-cache")
+    options.add_variants(parser)
     subject.add_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     """Print each verdict with its certificate."""
-    models = options.models(args.model) if args.model is not None else INDIVIDUAL if args.strict else Model
-    choices, shown = subject.read(args)
+    choices, shown, models = subject.with_models(args, INDIVIDUAL if args.strict else tuple(Model))
     verdicts = check_groups(choices, models, strict=args.strict, time_limit=args.time_limit)
     payload = {**verdicts.to_json(), **subject.summary(choices)}
     options.emit(args, payload, *shown, *verdicts, *[verdicts] * (len(verdicts) > 1))

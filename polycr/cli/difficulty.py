@@ -6,9 +6,6 @@ from typing import Any
 from polycr.cli import idle, options, subject
 from polycr.foundation.errors import InputError
 
-_WITH_VECTOR = ("--items", "--by", "--where")
-"""The first names the items of a typed vector, and the others are refused with one."""
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
@@ -38,8 +35,8 @@ def run(args: argparse.Namespace) -> int:
     """Answer the question that the options ask."""
     ranking = None if args.ranking is None else options.integers(args.ranking, "--ranking")
     on_pairs = args.file is not None or args.vector is not None
-    if args.file is None:
-        idle.say(idle.reading_flags(args, but=_WITH_VECTOR if on_pairs else ()), "without a FILE")
+    if not on_pairs:
+        idle.say(idle.reading_flags(args), "without a FILE")
     if args.with_ties and (args.loop is None or ranking is not None):
         raise InputError("--with-ties is for listing a loop's rankings. Use it with --loop alone.")
     if args.loop is not None:

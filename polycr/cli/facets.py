@@ -4,12 +4,12 @@ import argparse
 from typing import Any
 
 from polycr.cli import options, table_output
+from polycr.tables.facets.request import facets
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     options.add_model_and_size(parser)
-    parser.add_argument("--menus", action="store_true", help="use all menus in place of pairs")
     parser.add_argument("--engine", default="auto", help="auto, symmetric, or cddlib (the slow reference)")
     parser.add_argument(
         "--time-limit", type=float, metavar="SECONDS", help="stop with a partial table; a later call resumes"
@@ -22,14 +22,8 @@ def run(args: argparse.Namespace) -> int:
     """Print the table."""
 
     def compute() -> Any:
-        if args.menus:
-            from polycr.membership.menus import menu_facets
-
-            return menu_facets(args.model, args.n)
-        from polycr.tables.facets.request import facets
-
         return facets(
-            args.model,
+            options.model(args, args.model, args.n),
             args.n,
             engine=args.engine,
             jobs=args.jobs,

@@ -2,13 +2,15 @@
 
 import argparse
 import json
+import os
+from collections.abc import Sequence
 from typing import Any
 
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError, excerpt
-from polycr.models.catalogue import Model, model_named
+from polycr.models.catalogue import RELATION_NAMES, Model
 
-MODEL_HELP = "ss, mu, wu, css, cmu, cwu or ru"
+MODEL_HELP = f"{', '.join((*Model, *RELATION_NAMES))}, a *.rule file or a polyhedron file"
 
 _SHARED: dict[str, dict[str, Any]] = {
     "json": {"action": "store_true", "help": "print one JSON object"},
@@ -25,10 +27,28 @@ def add_shared(parser: argparse.ArgumentParser, *names: str) -> None:
         parser.add_argument(f"--{name}", **_SHARED[name])
 
 
+def add_idle(parser: argparse.ArgumentParser, *names: str) -> None:
+    """Add some of those flags to a command that accepts them and has no use for them."""
+    for name in names:
+        parser.add_argument(f"--{name}", **{**_SHARED[name], "help": "has no effect on this command"})
+
+
+def add_variants(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that say which form of each model is meant."""
+    parser.add_argument(
+        "--collective", action="store_true", help="the model's hull: mixtures of such choosers"
+    )
+    parser.add_argument("--menus", action="store_true", help="use all menus in place of pairs")
+    parser.add_argument(
+        "--error-rate", metavar="TAU", help="the supermajority form: one vertex, with errors of at most TAU"
+    )
+
+
 def add_model_and_size(parser: argparse.ArgumentParser) -> None:
     """Add the arguments MODEL and N."""
     parser.add_argument("model", metavar="MODEL", help=MODEL_HELP)
     parser.add_argument("n", metavar="N", type=int, help="the number of items")
+    add_variants(parser)
 
 
 def split(text: str) -> list[str]:
@@ -44,9 +64,29 @@ def integers(text: str, flag: str) -> list[int]:
         raise InputError(f"{flag} is {excerpt(text)}. Give whole numbers, like 3,4,5.") from None
 
 
-def models(text: str) -> list[Model]:
-    """The models in a comma-separated option, where `all` stands for all seven."""
-    return list(Model) if text.lower() == "all" else [model_named(name) for name in split(text)]
+def model(args: argparse.Namespace, name: str, items: Any) -> Any:
+    """One model in the form that the flags ask for, on some items or a number of them."""
+    from polycr.models.lookup import model
+
+    theory = model(
+        name, collective=args.collective, menus=args.menus, error_rate=args.error_rate, items=items
+    )
+    if theory.space.ties and getattr(args, "ties", None) == "drop":
+        raise InputError(f"{theory} is a model of ties, and --ties drop removes them. Leave that flag out.")
+    return theory
+
+
+def models(args: argparse.Namespace, items: Any, default: Sequence[str] = tuple(Model)) -> list[Any]:
+    """The models in --model, where `all` stands for the seven on pairs, or for those of them on menus."""
+    if args.model is None or args.model.lower() == "all":
+        names = [
+            name
+            for name in (Model if args.model else default)
+            if not args.menus or name in ("ss", "css", "ru")
+        ]
+    else:
+        names = [args.model] if os.path.isfile(args.model) else split(args.model)
+    return list(dict.fromkeys(model(args, name, items) for name in names))
 
 
 def emit(args: argparse.Namespace, payload: dict[str, Any], *shown: object) -> None:

@@ -11,7 +11,9 @@ from polycr.recheck import recheck
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.add_argument("file", metavar="FILE", help="the output of `check --json`, or - for standard input")
+    parser.add_argument(
+        "file", metavar="FILE", help="a command's certified output under --json, or - for standard input"
+    )
     options.add_shared(parser, "json")
 
 

@@ -1,11 +1,13 @@
 """The choices that `check`, `range` and `screen` work on: a file, or a vector typed in its place."""
 
 import argparse
+from collections.abc import Sequence
 from typing import Any
 
 from polycr.choices.data import ChoiceData
-from polycr.choices.vectors import ChoiceVector
-from polycr.cli import choices, options
+from polycr.choices.observed import VECTORS
+from polycr.choices.spaces import PAIRS, Space
+from polycr.cli import choices, idle, options
 from polycr.foundation.errors import InputError
 
 _UNOBSERVED = ("?", "null", "none")
@@ -20,8 +22,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     choices.add_options(parser)
 
 
-def read(args: argparse.Namespace) -> tuple[ChoiceData | ChoiceVector, list[object]]:
-    """The choices, and what to show about how they were read."""
+def read(args: argparse.Namespace, space: Space = PAIRS) -> tuple[Any, list[object]]:
+    """The choices, and what to show about how they were read. A typed vector is in the given space."""
     if (args.file is None) == (args.vector is None):
         raise InputError("Give either a FILE or --vector, and not both.")
     if args.file is not None:
@@ -29,11 +31,21 @@ def read(args: argparse.Namespace) -> tuple[ChoiceData | ChoiceVector, list[obje
         return data, [data]
     if args.by or args.where:
         raise InputError("--by and --where select rows of a file. Leave them out with --vector.")
+    idle.say(idle.reading_flags(args, but=["--items"]), "without a FILE")
     entries = [None if entry.lower() in _UNOBSERVED else entry for entry in options.split(args.vector)]
-    return ChoiceVector(entries, options.split(args.items) if args.items else None), []
+    return VECTORS[space](entries, options.split(args.items) if args.items else None), []
 
 
-def summary(read: ChoiceData | ChoiceVector) -> dict[str, Any]:
+def with_models(args: argparse.Namespace, default: Sequence[str] = ()) -> tuple[Any, list[object], list[Any]]:
+    """`read`, and the models. A file tells their items, and they tell the space of a typed vector."""
+    if args.vector is None:
+        data, shown = read(args)
+        return data, shown, options.models(args, data.groups[0].items, default)
+    theories = options.models(args, options.split(args.items) if args.items else None, default)
+    return *read(args, theories[0].space), theories
+
+
+def summary(read: Any) -> dict[str, Any]:
     """The JSON key that says how a file was read."""
     return (
         {"read": {"layout": read.layout, "notes": list(read.notes)}} if isinstance(read, ChoiceData) else {}

@@ -10,9 +10,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     options.add_model_and_size(parser)
     table_output.add_options(parser)
-    options.add_shared(parser, "jobs", "no-cache")
+    options.add_idle(parser, "jobs", "no-cache")
 
 
 def run(args: argparse.Namespace) -> int:
     """Print the table."""
-    return table_output.write(args, lambda: vertices(args.model, args.n))
+    return table_output.write(args, lambda: vertices(options.model(args, args.model, args.n), args.n))

@@ -15,19 +15,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--estimate", action="store_true", help="give a Monte Carlo estimate with an interval"
     )
     parser.add_argument("--samples", type=int, metavar="N", help="the number of samples for --estimate")
-    options.add_shared(parser, "json", "jobs", "seed", "no-cache")
+    parser.add_argument(
+        "--seed", type=int, default=0, metavar="N", help="the seed of --estimate; no effect otherwise"
+    )
+    parser.add_argument(
+        "--jobs", type=int, metavar="N", help="the cores for a hull's exact volume; no effect otherwise"
+    )
+    options.add_shared(parser, "json", "no-cache")
 
 
 def run(args: argparse.Namespace) -> int:
     """Print the volume or its estimate."""
     found: Any
+    model = options.model(args, args.model, args.n)
     if args.estimate:
         from polycr.membership.estimates import estimate_volume
 
-        found = estimate_volume(args.model, args.n, samples=args.samples, seed=args.seed)
+        found = estimate_volume(model, args.n, samples=args.samples, seed=args.seed)
     elif args.samples is not None:
         raise InputError("--samples sets the size of an estimate. Add --estimate.")
     else:
-        found = volume(args.model, args.n, jobs=args.jobs, cache=not args.no_cache)
+        found = volume(model, args.n, jobs=args.jobs, cache=not args.no_cache)
     options.emit(args, found.to_json(), found)
     return 0

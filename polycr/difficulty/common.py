@@ -15,18 +15,16 @@ from fractions import Fraction
 from typing import Any
 
 from polycr.choices.inequalities import Inequality
+from polycr.choices.spaces import PAIRS, checked_size
 from polycr.choices.vectors import HALF, default_items, item_count, pair_index, pairs
 from polycr.difficulty.rankings import Ranking, checked_ranking
-from polycr.foundation.errors import InputError
 from polycr.foundation.tables import Table, Tabular
 from polycr.geometry.conversion.cddlib import maximise
 from polycr.geometry.numbers.rationals import to_json
-from polycr.geometry.oracles.nearest import nearest_point
-from polycr.geometry.oracles.points import ListedPoints
+from polycr.geometry.polytope.listings import Listing
 from polycr.geometry.polytope.polyhedra import Polytope
-from polycr.membership.spanned import SetVerdict, fully_observed, violated
-from polycr.models.catalogue import checked_size
-from polycr.models.certificates import Mixture
+from polycr.membership.verdicts import Verdict, check
+from polycr.models.listed import ListedVertices
 
 MAX_ITEMS = 4
 
@@ -77,13 +75,13 @@ def _gaps_exist(wider: frozenset[tuple[int, int]], n: int) -> bool:
     return maximise([0] * (n - 1), [(-1, *row) for row in gaps + differences]).status == "optimal"
 
 
-class RankingVerdict(SetVerdict):
+class RankingVerdict(Verdict):
     """Whether a population with a common ranking of difficulty can produce ρ, in the closure."""
 
     def to_json(self) -> dict[str, Any]:
-        """The keys of `polycr difficulty`, `representable` and `witness`, with the input."""
+        """A verdict, with two keys under the names that `polycr difficulty` gives them too."""
         saved = super().to_json()
-        return {"representable": saved.pop("member"), "witness": saved.pop("certificate"), **saved}
+        return {"representable": saved["member"], "witness": saved["certificate"], **saved}
 
 
 def _commas(ranking: Ranking) -> str:
@@ -98,19 +96,17 @@ class RankingHull(Tabular):
     vertices: tuple[Point, ...]
     facets: tuple[Inequality, ...]
 
+    def to_theory(self) -> ListedVertices:
+        """The hull as a listed model, which is how every verb sees it."""
+        listing = Listing("generators", len(self.ranking), [(1, *vertex) for vertex in self.vertices])
+        theory = ListedVertices(listing, PAIRS, f"common ranking {_commas(self.ranking)}")
+        theory.full_name = f"the hull of the {theory.name}"
+        return theory
+
     def check(self, rho: Any) -> RankingVerdict:
-        """Decide membership, with a violated facet or a mixture of vertices. Needs every pair."""
-        rho, name = fully_observed(rho), f"the hull of the common ranking {_commas(self.ranking)}"
-        if len(rho) != len(self.ranking):
-            raise InputError(
-                f"This needs {item_count(len(self.ranking))} items, and there are {rho.n}. Change the items."
-            )
-        for facet in self.facets:
-            if not facet.holds(rho.values):
-                return RankingVerdict(rho, name, violated(facet, rho))
-        found = nearest_point(rho.values, ListedPoints(self.vertices))
-        types = tuple(tuple(map(Fraction, point)) for point in found.points)
-        return RankingVerdict(rho, name, Mixture(found.weights, types, rho.items))
+        """`check` of this hull."""
+        verdict = check(rho, self, time_limit=None)
+        return RankingVerdict(verdict.rho, verdict.model, verdict.certificate, note=verdict.note)
 
     def to_table(self) -> Table:
         """One row a facet."""

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from polycr.choices.observed import vector_of
+from polycr.choices.spaces import checked_size
 from polycr.choices.vectors import pair_index
 from polycr.difficulty.balance import LoopVerdict, check_loop
 from polycr.difficulty.dominance import one_sided
@@ -13,9 +15,7 @@ from polycr.difficulty.rankings import checked_ranking, ranks
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError
 from polycr.foundation.tables import Table
-from polycr.membership.verdicts import only_vector
 from polycr.models.answers import Answer
-from polycr.models.catalogue import checked_size
 
 MAX_ITEMS = 9
 
@@ -70,7 +70,7 @@ def check_cycles(rho: Any, ranking: Iterable[Any]) -> CycleVerdict:
     >>> check_cycles(["0.9", "0.8", "0.6"], [1, 2, 3]).cycle
     ('a', 'b', 'c')
     """
-    _, rho = only_vector(rho)
+    rho = vector_of(rho)
     n = checked_size(rho.n, MAX_ITEMS, "checking every cycle")
     pi = checked_ranking(ranking, len(rho))
     checked, last = 0, None

@@ -20,9 +20,10 @@ class Deadline:
     @classmethod
     def from_limit(cls, time_limit: float | None) -> "Deadline":
         """The deadline for a user's time limit."""
-        if time_limit is not None and not (isinstance(time_limit, int | float) and time_limit >= 0):
+        number = hasattr(time_limit, "__float__") and not isinstance(time_limit, str)
+        if time_limit is not None and not (number and float(time_limit) >= 0):
             raise InputError(f"The time limit is {time_limit!r}. Give a number of seconds, 0 or more.")
-        return cls(time_limit)
+        return cls(None if time_limit is None else float(time_limit))
 
     @property
     def remaining(self) -> float:

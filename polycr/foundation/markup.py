@@ -1,7 +1,8 @@
-"""Escaping, so that a user's text stays text in LaTeX, Markdown, CSV and on a terminal."""
+"""Cells, and escaping, so that a user's text stays text in LaTeX, Markdown, CSV and on a terminal."""
 
 import html
 import re
+from dataclasses import dataclass
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -21,6 +22,26 @@ _LATEX = {
     "½": r"\ensuremath{\frac12}",
 }
 _NUMBER = re.compile(r"[+-]?\d+([./]\d+)?([eE][+-]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A cell of mathematics, in plain text and in LaTeX (without dollar signs)."""
+
+    text: str
+    latex: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def cell_text(cell: object) -> str:
+    """How a value reads in a table: None is blank, truth is yes or no, floats have four digits."""
+    if cell is None:
+        return ""
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    return f"{cell:.4g}" if isinstance(cell, float) else str(cell)
 
 
 def plain(text: str) -> str:

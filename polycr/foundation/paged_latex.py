@@ -3,18 +3,18 @@
 import math
 import re
 from fractions import Fraction
-from typing import IO
+from typing import IO, Any
 
 from polycr.foundation import markup
-from polycr.foundation.tables import Formula, Table, cell_text
+from polycr.foundation.markup import Formula, cell_text
 
 _LINES_A_PAGE = 32
 _CHARACTERS_A_LINE = 36
 _WIDE_COLUMNS = 7
 
 
-def write_latex(table: Table, stream: IO[str], *, footnote: str = "") -> None:
-    """Write a `tabular`, which can go in a float, or a `longtable` if it may not fit one page."""
+def write_latex(table: Any, stream: IO[str], *, footnote: str = "") -> None:
+    """Write a Table as a `tabular`, which can go in a float, or a `longtable` if it may not fit one page."""
     formulas = [any(isinstance(row[k], Formula) for row in table.rows) for k in range(len(table.columns))]
     textual = [any(isinstance(row[k], str) for row in table.rows) for k in range(len(table.columns))]
     layout = "".join(r"p{0.55\linewidth}" if f else "l" if t else "r" for f, t in zip(formulas, textual))

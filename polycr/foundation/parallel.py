@@ -16,9 +16,9 @@ def job_count(jobs: int | None) -> int:
     """The number of workers: `jobs`, or every core that this process may use."""
     if jobs is None:
         return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if isinstance(jobs, bool) or not isinstance(jobs, int) or not 1 <= jobs <= 1024:
+    if isinstance(jobs, bool) or not hasattr(jobs, "__index__") or not 1 <= jobs <= 1024:
         raise InputError(f"jobs is {jobs!r}; give a whole number from 1 to 1024, or omit it for all cores.")
-    return jobs
+    return int(jobs)
 
 
 @functools.cache

@@ -9,29 +9,11 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from polycr.foundation import markup
+from polycr.foundation.markup import Formula, cell_text
+from polycr.foundation.paged_latex import write_latex
 
 if TYPE_CHECKING:
     import pandas
-
-
-@dataclass(frozen=True)
-class Formula:
-    """A cell of mathematics, in plain text and in LaTeX (without dollar signs)."""
-
-    text: str
-    latex: str
-
-    def __str__(self) -> str:
-        return self.text
-
-
-def cell_text(cell: object) -> str:
-    """How a value reads in a table: None is blank, truth is yes or no, floats have four digits."""
-    if cell is None:
-        return ""
-    if isinstance(cell, bool):
-        return "yes" if cell else "no"
-    return f"{cell:.4g}" if isinstance(cell, float) else str(cell)
 
 
 @dataclass(frozen=True)
@@ -77,8 +59,6 @@ class Table:
 
     def to_latex(self) -> str:
         """A booktabs table that fits the page, with the title and notes as comments."""
-        from polycr.foundation.paged_latex import write_latex
-
         stream = io.StringIO()
         write_latex(self, stream)
         return stream.getvalue()

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from polycr.choices.vectors import pairs
+from polycr.choices.spaces import Space, checked_size
 from polycr.foundation import progress
-from polycr.foundation.errors import InputError
 from polycr.foundation.tables import Table, Tabular
-from polycr.membership.batches import outside
-from polycr.models.catalogue import Model, checked_size, model_named
-from polycr.models.regions import may_follow
-from polycr.tables.facets.results import complete_limit
+from polycr.geometry.numbers.rationals import whole_number
+from polycr.membership.batches import at_once, outside
+from polycr.models.lookup import theory_of
+from polycr.models.theory import Hull
 
 _CHUNK = 20_000
 _GRID = 2**32
@@ -22,9 +21,9 @@ _GRID = 2**32
 
 @dataclass(frozen=True)
 class VolumeEstimate(Tabular):
-    """An estimate of a model's share of the unit cube, with a 95% interval. All three are floats."""
+    """An estimate of a model's share of its space, with a 95% interval. All three are floats."""
 
-    model: Model
+    model: Any
     n: int
     estimate: float
     interval: tuple[float, float]
@@ -39,50 +38,56 @@ class VolumeEstimate(Tabular):
 
     def to_json(self) -> dict[str, Any]:
         """What `polycr volume --estimate --json` prints. `volume` is null, since it is not known."""
-        return {"version": 1, **vars(self), "interval": list(self.interval), "exact": False, "volume": None}
+        return {
+            "version": 1,
+            **vars(self),
+            "model": str(self.model),
+            "interval": list(self.interval),
+            "exact": False,
+            "volume": None,
+        }
 
 
-def estimate_volume(
-    model: Model | str, n: int, *, samples: int | None = None, seed: int = 0
-) -> VolumeEstimate:
+def estimate_volume(model: Any, n: int, *, samples: int | None = None, seed: int = 0) -> VolumeEstimate:
     """Estimate a model's volume, up to n = 10.
 
-    A hull gets uniform points and the Clopper-Pearson interval. An individual model is too small to
-    hit, so it gets Knuth's unbiased estimate of its count of rankings and a normal interval.
+    Uniform points give the Clopper-Pearson interval. `ss`, `mu` and `wu` are too small to hit, so they get
+    Knuth's unbiased estimate of their count of rankings, and a normal interval.
     """
-    model = model_named(model)
-    n = checked_size(n, 10, "an estimated volume")
+    theory = theory_of(model, n=n)
+    n = theory.checked(checked_size(n, 10, "an estimated volume"), "check", "an estimated volume of {}")
+    estimator = getattr(theory, "estimator", None)
     if samples is None:
-        one_by_one = model == Model.CWU and n > complete_limit(model)
-        samples = 1000 if one_by_one else 1_000_000 if model.is_hull else 100_000
-    if not (isinstance(samples, int) and 100 <= samples <= 10**8):
-        raise InputError(f"samples is {samples!r}. Give a whole number from 100 to 100,000,000.")
-    if not (isinstance(seed, int) and seed >= 0):
-        raise InputError(f"The seed is {seed!r}. Give a whole number, 0 or more.")
+        fast = (
+            theory.least_contrary == 1 if isinstance(theory, Hull) else False
+        )  # Triangles dismiss most points.
+        samples = 100_000 if not theory.is_hull else 1_000_000 if fast or at_once(theory, n) else 1000
+    samples, seed = whole_number(samples, "samples", 100, 10**8), whole_number(seed, "The seed", 0)
     random, total, squares = np.random.default_rng(seed), 0.0, 0.0
     for start in range(0, samples, _CHUNK):
         progress.report("Sampling", start, samples)
-        draws = (_hits if model.is_hull else _weights)(model, n, min(_CHUNK, samples - start), random)
+        count = min(_CHUNK, samples - start)
+        draws = (
+            estimator(n, count, random)
+            if estimator
+            else 1.0 - outside(_uniform(theory.space, n, count, random), _GRID, theory)
+        )
         total, squares = total + float(draws.sum()), squares + float(draws @ draws)
     mean = total / samples
-    if model.is_hull:
+    if estimator is None:
         low, high = stats.binomtest(int(total), samples).proportion_ci()
     else:
         margin = stats.norm.ppf(0.975) * math.sqrt(max(0.0, squares / samples - mean**2) / (samples - 1))
         low, high = max(0.0, mean - margin), mean + margin
-    return VolumeEstimate(model, n, mean, (float(low), float(high)), samples, seed)
+    return VolumeEstimate(theory.handle, n, mean, (float(low), float(high)), samples, seed)
 
 
-def _hits(model: Model, n: int, count: int, random: np.random.Generator) -> np.ndarray:
-    return 1.0 - outside(random.integers(-_GRID, _GRID, (count, len(pairs(n))), endpoint=True), _GRID, model)
-
-
-def _weights(model: Model, n: int, count: int, random: np.random.Generator) -> np.ndarray:
-    """Build rankings from the weakest pair up, weighting each by the share of choices that was open."""
-    m = len(pairs(n))
-    placed, weights = np.zeros(count, np.int64), np.full(count, math.factorial(n) / 2**m)
-    for left in range(m, 0, -1) if model != Model.WU else ():
-        allowed = np.array([may_follow(model, n, placed, pair) for pair in range(m)])
-        weights *= allowed.sum(axis=0) / left
-        placed |= 1 << (allowed * (1 + random.random(allowed.shape))).argmax(axis=0)
-    return weights
+def _uniform(space: Space, n: int, count: int, random: np.random.Generator) -> np.ndarray:
+    """Uniform points z, times the grid. The gaps between sorted uniform cuts are uniform on a simplex."""
+    low = -space.shift * _GRID
+    cuts = random.integers(low, _GRID, (count, space.dimension(n)), endpoint=True)
+    place = {outcome: k for k, outcome in enumerate(space.coordinates(n))}
+    for menu in space.menus(n):
+        if len(columns := [place[outcome] for outcome in space.outcomes(menu)[:-1]]) > 1:
+            cuts[:, columns] = np.diff(np.sort(cuts[:, columns]), prepend=0)
+    return cuts

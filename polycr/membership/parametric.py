@@ -1,21 +1,24 @@
 """The exact parameter values at which a line of choice vectors lies in a model."""
 
 import itertools
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from polycr.choices.inequalities import Inequality
-from polycr.choices.vectors import HALF, ChoiceVector, item_count
+from polycr.choices.observed import VECTORS
+from polycr.choices.spaces import PAIRS, checked_size, moved
+from polycr.choices.vectors import ChoiceVector
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError, LimitError, excerpt
 from polycr.foundation.tables import Table, Tabular
 from polycr.geometry.numbers.linear import dot
 from polycr.geometry.numbers.rationals import exact, to_json
 from polycr.membership.verdicts import Verdict, check
-from polycr.models.catalogue import Model, checked_size, model_named
 from polycr.models.certificates import Separation
+from polycr.models.lookup import theory_of
+from polycr.models.theory import Union
 
 MAX_ITEMS = 20
 
@@ -31,7 +34,7 @@ class ParameterRange(Tabular):
     where the family leaves the unit cube instead.
     """
 
-    model: Model
+    model: Any
     parameter: str
     intervals: tuple[Interval, ...]
     limits: Limits = (None, None)
@@ -69,7 +72,7 @@ class ParameterRange(Tabular):
         }
 
 
-def parameter_range(family: Mapping[Any, Any] | Iterable[Any], model: Model | str) -> ParameterRange:
+def parameter_range(family: Mapping[Any, Any] | Iterable[Any], model: Any) -> ParameterRange:
     """The exact set of parameter values at which a family of choice vectors is in a model's closure.
 
     `family` is written like a ChoiceVector, with entries affine in one sympy symbol. Values that take a
@@ -83,7 +86,7 @@ def parameter_range(family: Mapping[Any, Any] | Iterable[Any], model: Model | st
     >>> parameter_range([p, 1 - p, p], "css").condition
     '1/3 ≤ p ≤ 2/3'
     """
-    model = model_named(model)
+    model = theory_of(model)
     if isinstance(family, str | bytes) or not isinstance(family, Iterable):
         raise InputError(
             f"{excerpt(family)} is not a family. Give a list like [p, 1 - p, p], with a sympy symbol."
@@ -96,6 +99,8 @@ def parameter_range(family: Mapping[Any, Any] | Iterable[Any], model: Model | st
     lines = [_line(entry, symbol) for entry in entries]
     items = None
     if isinstance(family, Mapping):
+        if model.space != PAIRS:
+            raise InputError(f"A family{model.space.phrase} is a flat list. Give its entries in order.")
         items, lines = _by_pair(list(family), lines)
     start, direction = zip(*lines)
     return line_range(start, direction, model, items=items, parameter=str(symbol))
@@ -131,28 +136,31 @@ def _by_pair(keys: list[Any], lines: list[Interval]) -> tuple[tuple[str, ...], l
 def line_range(
     start: Sequence[Fraction],
     direction: Sequence[Fraction],
-    model: Model,
+    model: Any,
     *,
     items: Sequence[str] | None = None,
     parameter: str = "t",
 ) -> ParameterRange:
     """`parameter_range` for the line start + t·direction."""
-    checked_size(item_count(len(start)), MAX_ITEMS, "a parameter range")
+    theory = theory_of(model)
+    space, model = theory.space, theory.handle
+    n = checked_size(space.item_count(len(start)), MAX_ITEMS, "a parameter range")
     if not any(direction):
         raise InputError(f"The family does not depend on {parameter}. Use `check` for a single vector.")
-    spans = [sorted((-p / d, (1 - p) / d)) for p, d in zip(start, direction) if d]
-    low, high = max(span[0] for span in spans), min(span[1] for span in spans)
-    if low > high or not all(0 <= p <= 1 for p, d in zip(start, direction) if not d):
+    shares = list(zip(space.completed(start, n).values(), space.completed(direction, n, 0).values()))
+    low, high = max(-p / d for p, d in shares if d > 0), min(-p / d for p, d in shares if d < 0)
+    if low > high or any(p < 0 for p, d in shares if not d):
         raise InputError(f"No value of {parameter} keeps every probability in [0, 1]. Correct the family.")
 
     def verdict(t: Fraction) -> Verdict:
-        found = check(ChoiceVector([p + t * d for p, d in zip(start, direction)], items), model)
+        found = check(VECTORS[space]([p + t * d for p, d in zip(start, direction)], items), theory)
         if found.member is None:
             raise LimitError(f"Membership in {model} is undecided at {parameter} = {t}. Use fewer items.")
         return found
 
-    if not model.is_hull:
-        return ParameterRange(model, parameter, _by_cells(verdict, _crossings(start, direction, low, high)))
+    if isinstance(theory, Union):
+        crossings = {low, high, *(t for t in _crossings(theory, start, direction, n) if low < t < high)}
+        return ParameterRange(model, parameter, _by_cells(verdict, sorted(crossings)))
     limits: list[Inequality | None] = [None, None]
     ends = [low, high]
     for side, inward in enumerate((1, -1)):
@@ -168,16 +176,24 @@ def line_range(
 
 
 def _crossings(
-    start: Sequence[Fraction], direction: Sequence[Fraction], low: Fraction, high: Fraction
-) -> list[Fraction]:
-    """The ends, and the values between at which an entry meets ½, another entry, or another's reverse."""
-    lines = {(side * (p - HALF), side * d) for p, d in zip(start, direction) for side in (1, -1)}
-    meetings = ((q - p) / (d - e) for (p, d), (q, e) in itertools.combinations(lines, 2) if d != e)
-    return sorted({low, high, *(t for t in meetings if low < t < high)})
+    theory: Union, start: Sequence[Fraction], direction: Sequence[Fraction], n: int
+) -> Iterator[Fraction]:
+    """The values at which the line meets a row of the model's conditions, under any order."""
+    base, slope = theory.space.completed(start, n), theory.space.completed(direction, n, 0)
+    for items in theory.arrangements(n):
+        outcomes = [moved(outcome, items) for outcome in theory.space.coordinates(len(items))]
+        for condition in theory.conditions(len(items)) or ():
+            for place in condition.places.tolist():
+                at, along = (
+                    [1, *(base[outcomes[k]] for k in place)],
+                    [0, *(slope[outcomes[k]] for k in place)],
+                )
+                rows = (row for clause in condition.clauses for row in clause.tolist())
+                yield from (-Fraction(dot(row, at)) / rate for row in rows if (rate := dot(row, along)))
 
 
 def _by_cells(verdict: Callable[[Fraction], Verdict], crossings: list[Fraction]) -> tuple[Interval, ...]:
-    """An individual model only compares strengths, so its verdict is constant between crossings."""
+    """The verdict is constant between crossings."""
     intervals: list[Interval] = []
     for k, t in enumerate(crossings):
         progress.report("Following the family", k, len(crossings))

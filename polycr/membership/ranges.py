@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from polycr.choices.vectors import ChoiceVector, pair_index
+from polycr.choices.observed import left_out, only_group, vector_of
 from polycr.foundation.deadline import Deadline
 from polycr.foundation.errors import InputError
 from polycr.foundation.tables import Table, Tabular
 from polycr.geometry.numbers.rationals import to_json
-from polycr.membership.verdicts import DEFAULT_SECONDS, Verdict, check, only_vector
-from polycr.models.catalogue import Model, model_named
+from polycr.membership.verdicts import DEFAULT_SECONDS, Verdict, Verdicts, check
 from polycr.models.certificates import Separation
+from polycr.models.lookup import theory_of
 
 
 @dataclass(frozen=True)
@@ -24,32 +24,46 @@ class PairRange(Tabular):
     """
 
     pair: tuple[str, str]
-    model: Model
+    model: Any
     feasible: bool | None
     low: Fraction | None
     high: Fraction | None
     evidence: tuple[Verdict, ...]
+    notes: tuple[str, ...] = ()
 
     def to_table(self) -> Table:
         """One row."""
         ends = ["undecided" if end is None else end for end in (self.low, self.high)]
         if self.feasible is False:
-            return Table(f"No value of ρ({','.join(self.pair)}) puts these choices in {self.model}.", (), ())
+            return Table(
+                f"No value of ρ({','.join(self.pair)}) puts these choices in {self.model}.",
+                (),
+                (),
+                self.notes,
+            )
         return Table(
-            f"The range that {self.model} allows", ("item", "over", "low", "high"), [(*self.pair, *ends)]
+            f"The range that {self.model} allows",
+            ("item", "over", "low", "high"),
+            [(*self.pair, *ends)],
+            self.notes,
         )
 
     def to_json(self) -> dict[str, Any]:
-        """What `polycr range --json` prints. `recheck` reads its `results`."""
+        """What `polycr range --json` prints. `recheck` verifies it from its `results`."""
         ends = {"feasible": self.feasible, "low": to_json(self.low), "high": to_json(self.high)}
-        results = [verdict.to_json() for verdict in self.evidence]
-        return {"version": 1, "pair": list(self.pair), "model": str(self.model), **ends, "results": results}
+        return {
+            "version": 1,
+            "pair": list(self.pair),
+            "model": str(self.model),
+            **ends,
+            **Verdicts(self.evidence).to_json(),
+        }
 
 
 def pair_range(
-    rho: Any, pair: tuple[object, object], model: Model | str, *, time_limit: float | None = DEFAULT_SECONDS
+    rho: Any, pair: tuple[object, object], model: Any, *, time_limit: float | None = DEFAULT_SECONDS
 ) -> PairRange:
-    """The exact interval of ρ(a,b) that a hull allows, given the other pairs.
+    """The exact interval of ρ(a,b) that a hull allows, given the other pairs or menus.
 
     An observed value of the pair itself is set aside. Raises InputError for an individual model, whose
     allowed values need not form an interval.
@@ -58,19 +72,23 @@ def pair_range(
     >>> print(found.low, found.high)
     7/10 1
     """
-    model, (_, vector), deadline = model_named(model), only_vector(rho), Deadline.from_limit(time_limit)
-    if not model.is_hull:
-        raise InputError(
-            f"{model} is not convex, so it may allow no interval. Ask for its hull, {model.hull}."
-        )
+    group, deadline = only_group(rho), Deadline.from_limit(time_limit)
+    theory = theory_of(model, group)
+    vector = vector_of(group, theory.space)
+    if not theory.is_hull:
+        hull = "with --collective" if theory.definition() else theory.hull
+        raise InputError(f"{theory} is not convex, so it may allow no interval. Ask for its hull, {hull}.")
     if len(pair) != 2 or str(pair[0]) == str(pair[1]):
         raise InputError("A pair is two different items. Name them like a,b.")
     i, j = map(vector.position, pair)
-    place = pair_index(min(i, j), max(i, j), vector.n)
+    menu, coordinates = (min(i, j), max(i, j)), theory.space.coordinates(vector.n)
+    turned = (i, menu) not in coordinates
+    place = coordinates.index((j if turned else i, menu))
+    others = [None if where == menu else p for (_, where), p in zip(coordinates, vector.values)]
 
     def verdict(value: Fraction | None) -> Verdict:
-        entries = (*vector.values[:place], value, *vector.values[place + 1 :])
-        return check(ChoiceVector(entries, vector.items), model, time_limit=max(0.0, deadline.remaining))
+        entries = (*others[:place], value, *others[place + 1 :])
+        return check(vector.of(entries, vector.items), theory, time_limit=max(0.0, deadline.remaining))
 
     evidence = [verdict(None)]
     ends: list[Fraction | None] = [None, None]
@@ -82,8 +100,7 @@ def pair_range(
             steps = [step]
         evidence += [*steps, step]
         ends[side] = value if step.member else None
-    if i > j:
+    if turned:
         ends = [None if end is None else 1 - end for end in reversed(ends)]
-    return PairRange(
-        (vector.items[i], vector.items[j]), model, evidence[0].member, ends[0], ends[1], tuple(evidence)
-    )
+    names, notes = (vector.items[i], vector.items[j]), tuple(left_out(group, theory.space))
+    return PairRange(names, theory.handle, evidence[0].member, ends[0], ends[1], tuple(evidence), notes)

@@ -1,22 +1,23 @@
 """`check`: whether choices fit a model, with a certificate."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from polycr.choices.data import ChoiceData, ChoiceGroup
-from polycr.choices.vectors import ChoiceVector
+from polycr.choices.observed import groups_of, left_out, name_of, only_group, vector_of
 from polycr.foundation import progress
 from polycr.foundation.deadline import Deadline, OutOfTime
-from polycr.foundation.errors import InputError
+from polycr.foundation.errors import InputError, LimitError
 from polycr.foundation.tables import Table, Tabular
 from polycr.geometry.numbers.rationals import to_json
-from polycr.membership import hulls as hull_membership
+from polycr.membership import hulls
 from polycr.models.answers import Answer
-from polycr.models.catalogue import Model, checked_size, model_named
-from polycr.models.certificates import Certificate, Mixture, Order
-from polycr.models.kernels import transitivity
+from polycr.models.catalogue import Model
+from polycr.models.certificates import Certificate, Separation, Violation
+from polycr.models.lookup import theories_of, theory_of
+from polycr.models.theory import Hull, Theory, Union
 
+_MOST_REPEATED_ROWS = 2000
 DEFAULT_SECONDS = 120.0
 
 
@@ -27,17 +28,22 @@ class Verdict(Answer):
     `member` is None if the time limit ran out; there is then no certificate, and `note` says what is known.
     """
 
-    rho: ChoiceVector
-    model: Model
+    rho: Any
+    model: Any
     certificate: Certificate | None
     strict: bool = False
     group: str | None = None
     note: str = ""
 
     @property
+    def theory(self) -> Theory:
+        """The model, in ρ's space."""
+        return theory_of(self.model, self.rho)
+
+    @property
     def member(self) -> bool | None:
         """True, False, or None for undecided."""
-        return None if self.certificate is None else isinstance(self.certificate, Mixture | Order)
+        return None if self.certificate is None else not isinstance(self.certificate, Separation | Violation)
 
     @property
     def answer(self) -> str:
@@ -47,7 +53,8 @@ class Verdict(Answer):
     @property
     def _headline(self) -> str:
         where = "" if self.group is None else f"{self.group}: "
-        return f"{where}{self.model} ({'strict ' * self.strict}{self.model.full_name}): {self.answer}"
+        name = "strict " * self.strict + self.theory.full_name
+        return f"{where}{name if self.theory.definition() else f'{self.model} ({name})'}: {self.answer}"
 
     def to_table(self) -> Table:
         """The certificate, under the verdict."""
@@ -62,7 +69,7 @@ class Verdict(Answer):
             "group": self.group,
             "items": list(self.rho.items),
             "vector": list(map(to_json, self.rho.values)),
-            "model": str(self.model),
+            **self.theory.to_json(),
             "strict": self.strict,
             "member": self.member,
             "certificate": None if self.certificate is None else self.certificate.to_json(),
@@ -102,89 +109,94 @@ class Verdicts(Tabular):
         return Table("", ("group", "model", "verdict", "certificate"), rows)
 
     def to_json(self) -> dict[str, Any]:
-        """What `polycr check --json` prints and `recheck` reads."""
-        return {"version": 1, "results": [verdict.to_json() for verdict in self.results]}
+        """What `polycr check --json` prints and `recheck` reads.
 
-
-def vectors_of(choices: Any) -> list[tuple[str | None, ChoiceVector]]:
-    """The name and vector of each group in data, a group, a vector, or a vector's entries."""
-    if isinstance(choices, ChoiceData):
-        return [(group.name, group.vector) for group in choices.groups]
-    if isinstance(choices, ChoiceGroup):
-        return [(choices.name, choices.vector)]
-    return [(None, choices if isinstance(choices, ChoiceVector) else ChoiceVector(choices))]
-
-
-def only_vector(choices: Any) -> tuple[str | None, ChoiceVector]:
-    """The one group of `choices`. Raises InputError if there are several."""
-    groups = vectors_of(choices)
-    if len(groups) != 1:
-        raise InputError(
-            f"The data has {len(groups)} groups. Pick one from data.groups, or use check_groups."
-        )
-    return groups[0]
+        A long list that several verdicts share stands once, in `definitions` under the model's name.
+        """
+        results, shared = [verdict.to_json() for verdict in self.results], dict[str, Any]()
+        for result in results if len(results) > 1 else ():
+            listed = result.get("definition", {})
+            if len(listed.get("vertices") or listed.get("inequalities", ())) > _MOST_REPEATED_ROWS and (
+                shared.setdefault(result["model"], listed) is listed
+            ):
+                del result["definition"]
+        return {"version": 1, "results": results, **({"definitions": shared} if shared else {})}
 
 
 def check(
-    rho: Any, model: Model | str, *, strict: bool = False, time_limit: float | None = DEFAULT_SECONDS
+    rho: Any, model: Any, *, strict: bool = False, time_limit: float | None = DEFAULT_SECONDS
 ) -> Verdict:
     """Decide exactly whether choices lie in a model's closure.
 
     Args:
-        rho: A ChoiceVector or its entries, a ChoiceGroup, or ChoiceData with one group. With
-            unobserved pairs, membership means that some completion is a member.
-        strict: For an individual model, use the definition with its strict clauses. Needs every pair.
+        rho: A vector or its entries, a ChoiceGroup, or ChoiceData with one group. With unobserved
+            pairs or menus, membership means that some completion is a member.
+        model: A name, a rule or polyhedron file, a TripleModel, a Polytope, or what `model` returns.
+        strict: For `ss`, `mu` or `wu`, use the definition with its strict clauses. Needs every pair.
         time_limit: Seconds after which the verdict is undecided; None for no limit.
 
-    Raises LimitError past 200 items for an individual model, and past 20 for a hull unless a short
-    cycle settles the question.
+    Raises LimitError past the model's limit of items, unless a short inequality settles the question.
 
     >>> verdict = check(["0.65", "0.1", "0.65"], "css")
     >>> verdict.member, str(verdict.certificate.inequality)
     (False, 'ρ(a,b) + ρ(b,c) + ρ(c,a) ≤ 2')
     """
-    return _verdict(*only_vector(rho), model_named(model), strict, time_limit)
+    group = only_group(rho)
+    return _verdict(group, theory_of(model, group), strict, time_limit)
 
 
 def check_groups(
-    data: Any,
-    models: Model | str | Iterable[Model | str] = tuple(Model),
-    *,
-    strict: bool = False,
-    time_limit: float | None = DEFAULT_SECONDS,
+    data: Any, models: Any = tuple(Model), *, strict: bool = False, time_limit: float | None = DEFAULT_SECONDS
 ) -> Verdicts:
-    """`check` for every group and each of some models. The time limit holds for each verdict."""
-    chosen = [model_named(model) for model in ([models] if isinstance(models, str) else models)]
-    cases = [(name, rho, model) for name, rho in vectors_of(data) for model in chosen]
+    """`check` for every group and each of some models. The time limit holds for each verdict.
+
+    Of several models, one whose limit of items is passed is undecided, and its `note` says why.
+    """
+    groups = groups_of(data)
+    theories = theories_of(models, groups[0] if groups else None)
+    cases = [(group, theory) for group in groups for theory in theories]
     results = []
-    for done, case in enumerate(cases):
+    for done, (group, theory) in enumerate(cases):
         progress.report("Checking", done, len(cases))
-        results.append(_verdict(*case, strict, time_limit))
+        results.append(_verdict(group, theory, strict, time_limit, lenient=len(theories) > 1))
     return Verdicts(tuple(results))
 
 
 def _verdict(
-    group: str | None, rho: ChoiceVector, model: Model, strict: bool, seconds: float | None
+    group: Any, theory: Theory, strict: bool, seconds: float | None, lenient: bool = False
 ) -> Verdict:
-    deadline, missing = Deadline.from_limit(seconds), len(rho.missing)
-    if strict and model.is_hull:
-        raise InputError(f"{model} is closed, and has no strict form. Use strict with ss, mu or wu.")
+    rho, deadline = vector_of(group, theory.space), Deadline.from_limit(seconds)
+    missing = rho.missing if None in rho.values else ()
+    if strict and not (isinstance(theory, Union) and theory.strict_form):
+        raise InputError(
+            f"{theory.title} is closed, and has no strict form. Use strict with ss, mu or wu on pairs."
+        )
     if strict and missing:
         raise InputError(
-            f"The strict definition needs every pair, and ρ({','.join(rho.missing[0])}) is unobserved. "
+            f"The strict definition needs every pair, and ρ({','.join(missing[0])}) is unobserved. "
             "Drop strict, or choose items whose pairs are all observed."
         )
     known: list[str] = []
-    certificate: Certificate
+    certificate: Certificate | None = None
     try:
-        if model.is_hull:
-            certificate = hull_membership.decide(rho, model, deadline, known)
-        else:
-            checked_size(rho.n, transitivity.MAX_ITEMS, f"checking {model}", least=2)
-            known.append("The choices fit mu.")  # Only `ss` searches, and only after `mu` has passed.
-            certificate = transitivity.decide(rho, model, strict, deadline)
+        if isinstance(theory, Hull):
+            certificate = hulls.decide(rho, theory, deadline, known)
+        elif isinstance(theory, Union):
+            theory.checked(rho.n, "check", "checking {}", least=2)
+            certificate = theory.fit(rho, strict, deadline, known)
+        what, total = "pairs" if theory.space.binary else "menus", len(theory.space.menus(rho.n))
+        known = [f"{len(missing):,} of {total:,} {what} are unobserved, and may take any value."] * bool(
+            missing
+        )
     except OutOfTime:
-        ending = "The time limit ran out; raise it to go on." if deadline.passed else "No proof was in reach."
-        return Verdict(rho, model, None, strict, group, " ".join([*known, ending]))
-    note = f"{missing:,} of {len(rho):,} pairs are unobserved, and may take any value." if missing else ""
-    return Verdict(rho, model, certificate, strict, group, note)
+        known.append(
+            "The time limit ran out; raise it to go on." if deadline.passed else "No proof was in reach."
+        )
+    except LimitError as error:
+        if not lenient:
+            raise
+        known = [str(error)]
+    if theory.size is not None and hasattr(group, "subjects"):
+        known.append(f"The model's coordinates follow the items in the order {', '.join(rho.items)}.")
+    note = " ".join([*known, *theory.remarks(rho), *left_out(group, theory.space)])
+    return Verdict(rho, theory.handle, certificate, strict, name_of(group), note)

@@ -1,1 +1,1 @@
-"""Choice vectors and data, the seven models, and what can be computed about them."""
+"""The models, one short file each. `theory.py` says what the verbs ask of them."""

@@ -1,10 +1,9 @@
 """The seven models, their names, and how they relate."""
 
-import numbers
 import re
 from enum import StrEnum
 
-from polycr.foundation.errors import InputError, LimitError, excerpt
+from polycr.foundation.errors import InputError, excerpt
 
 
 class Model(StrEnum):
@@ -45,14 +44,17 @@ class Model(StrEnum):
 INDIVIDUAL = (Model.SS, Model.MU, Model.WU)
 HULLS = (Model.RU, Model.CSS, Model.CMU, Model.CWU)
 """The hulls, each contained in the next."""
+RELATION_NAMES = ("weak-orders", "semiorders", "interval-orders", "partial-orders")
+"""The hulls for choices with ties, each contained in the next."""
 
 
-def _squeeze(name: str) -> str:
+def squeezed(name: str) -> str:
+    """A name without its letter case, spaces and hyphens."""
     return re.sub(r"[\s_-]", "", name.lower())
 
 
-_NAMES = {
-    **{_squeeze(name): model for model in Model for name in (model.value, model.full_name)},
+NAMES = {
+    **{squeezed(name): model for model in Model for name in (model.value, model.full_name)},
     **{f"collective{model}": model.hull for model in INDIVIDUAL},
     **{f"{word[0]}st": model for word, model in zip(("strong", "moderate", "weak"), INDIVIDUAL)},
     **{f"{w}stochastictransitivity": model for w, model in zip(("strong", "moderate", "weak"), INDIVIDUAL)},
@@ -66,17 +68,6 @@ def model_named(name: object) -> Model:
     >>> model_named("Collective weak utility"), model_named("SST")
     (<Model.CWU: 'cwu'>, <Model.SS: 'ss'>)
     """
-    if isinstance(name, str) and _squeeze(name) in _NAMES:
-        return _NAMES[_squeeze(name)]
+    if isinstance(name, str) and squeezed(name) in NAMES:
+        return NAMES[squeezed(name)]
     raise InputError(f"Unknown model {excerpt(name)}. Choose from: {', '.join(Model)}.")
-
-
-def checked_size(n: object, most: int, what: str, least: int = 3) -> int:
-    """Return n if it is a number of items that `what` supports; raise otherwise."""
-    if isinstance(n, bool) or not isinstance(n, numbers.Integral):
-        raise InputError(f"n is {excerpt(n)}. Give the number of items as a whole number.")
-    size = int(n)
-    if not least <= size <= most:
-        error = LimitError if size > most else InputError
-        raise error(f"n = {size} is outside the limit for {what}. Choose n from {least} to {most}.")
-    return size

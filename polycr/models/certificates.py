@@ -1,42 +1,59 @@
-"""The four kinds of evidence for a verdict. `polycr.recheck` verifies each from its JSON."""
+"""The kinds of evidence for a verdict. `polycr.recheck` verifies each from its JSON."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, ClassVar
 
 from polycr.choices.inequalities import Inequality
-from polycr.choices.vectors import pairs
+from polycr.choices.spaces import PAIRS, Space
+from polycr.choices.vectors import HALF, Choices
 from polycr.foundation.tables import Table, Tabular
 from polycr.geometry.numbers.rationals import Rational, to_json
 
 
 @dataclass(frozen=True)
 class Mixture(Tabular):
-    """ρ = Σ weights·types on the observed pairs, so ρ is in the hull.
+    """ρ = Σ weights·types where it is observed, so ρ is in the hull.
 
-    The weights are positive and sum to 1. The types, at most m + 1, are {0,½,1} vectors of the
-    individual model, or linear orders for `ru`.
+    The weights are positive and sum to 1. The types, at most one more than the coordinates, are vertices of
+    the model of one chooser. On menus they are MenuVectors.
     """
 
     kind: ClassVar[str] = "mixture"
     weights: tuple[Fraction, ...]
-    types: tuple[tuple[Fraction, ...], ...]
+    types: tuple[Any, ...]
     items: tuple[str, ...]
+    space: Space = field(default=PAIRS, repr=False)
 
-    def describe(self, vector: tuple[Fraction, ...]) -> str:
-        """A type in words: its order, or else its sure choices that others do not imply."""
-        n = len(self.items)
-        below: list[set[int]] = [set() for _ in range(n)]
-        for (i, j), value in zip(pairs(n), vector):
-            if value.denominator == 1:
-                below[i if value else j].add(j if value else i)
-        if sum(map(len, below)) == len(vector):
-            return " ≻ ".join(self.items[i] for i in sorted(range(n), key=lambda i: -len(below[i])))
+    @classmethod
+    def of(cls, weights: Sequence[Fraction], types: Sequence[Sequence[Fraction]], rho: Choices) -> "Mixture":
+        """The mixture for ρ, heaviest first."""
+        shares, vectors = zip(*sorted(zip(weights, map(tuple, types)), reverse=True))
+        named = vectors if rho.space.binary else tuple(rho.of(vector, rho.items) for vector in vectors)
+        return cls(shares, named, rho.items, rho.space)
+
+    def describe(self, vector: Sequence[Fraction]) -> str:
+        """A type in words: its order, or its sure choices that others do not imply, or else its entries."""
+        n, entries = len(self.items), ", ".join(map(str, vector))
+        shares = self.space.completed(tuple(vector), n)
+        if not set(shares.values()) <= {0, 1, *[HALF] * (self.space == PAIRS)}:
+            return entries
+        sure = [(x, menu) for (x, menu), share in shares.items() if share == 1 and x is not None]
+        wins = Counter(x for x, menu in sure if len(menu) == 2)
+        order = sorted(range(n), key=lambda i: -wins[i])
+        if len(sure) == len(self.space.menus(n)) and all(x == min(menu, key=order.index) for x, menu in sure):
+            return " ≻ ".join(self.items[i] for i in order)
+        if not self.space.binary:
+            return entries
+        below = [{sum(pair) - x for x, pair in sure if x == i} for i in range(n)]
         transitive = all(below[j] <= below[i] for i in range(n) for j in below[i])
         shown = [own.difference(*(below[j] for j in own)) if transitive else own for own in below]
-        sure = [f"{self.items[i]} ≻ {self.items[j]}" for i in range(n) for j in sorted(shown[i])]
-        implied = " and what follows" if shown != below else ""
-        return f"{', '.join(sure)}{implied}; other pairs ½" if sure else "all pairs ½"
+        arcs = ", ".join(f"{self.items[i]} ≻ {self.items[j]}" for i in range(n) for j in sorted(shown[i]))
+        implied, rest = " and what follows" if shown != below else "", "tied" if self.space.ties else "½"
+        others = f"; other pairs {rest}" * (len(sure) < len(self.space.menus(n)))
+        return f"{arcs}{implied}{others}" if arcs else f"all pairs {rest}"
 
     def to_table(self) -> Table:
         """One row a type. Long weights are rounded here; `weights` keeps them exact."""
@@ -57,13 +74,13 @@ class Mixture(Tabular):
 class Separation(Tabular):
     """An inequality that holds on the hull, and that ρ exceeds by `excess`.
 
-    `proof` is a branch-and-bound tree, present where validity is too costly to recheck by enumeration.
+    `proof` is a tree of cases, present where the checker cannot find the inequality's maximum alone.
     """
 
     kind: ClassVar[str] = "separation"
     inequality: Inequality
     excess: Fraction
-    proof: dict[str, Any] | None = field(default=None, repr=False, hash=False)
+    proof: Any = field(default=None, repr=False, hash=False)
 
     @property
     def coefficients(self) -> tuple[int, ...]:
@@ -90,38 +107,75 @@ class Separation(Tabular):
 
 @dataclass(frozen=True)
 class Order(Tabular):
-    """An order of all items, best first, in whose region ρ lies, or some completion of ρ."""
+    """An order of all items, best first, in whose region ρ lies, or some completion of ρ.
+
+    `completion` is present where ρ has unobserved entries that the checker cannot fill alone.
+    """
 
     kind: ClassVar[str] = "order"
     order: tuple[str, ...]
+    completion: Choices | None = field(default=None, repr=False)
 
     def to_table(self) -> Table:
         """The order on one line."""
         return Table("", ("Fits the order",), [(" ≻ ".join(self.order),)])
 
     def to_json(self) -> dict[str, Any]:
-        """The keys `kind` and `order`."""
-        return {"kind": self.kind, "order": list(self.order)}
+        """The keys `kind` and `order`, and any `completion`."""
+        filled = {} if self.completion is None else {"completion": list(map(to_json, self.completion))}
+        return {"kind": self.kind, "order": list(self.order), **filled}
+
+
+@dataclass(frozen=True)
+class Completion(Tabular):
+    """A vector that agrees with ρ where that is observed, and satisfies a listed model."""
+
+    kind: ClassVar[str] = "completion"
+    completion: Choices
+
+    def to_table(self) -> Table:
+        """The vector."""
+        table = self.completion.to_table()
+        return Table("These choices satisfy it", table.columns, table.rows)
+
+    def to_json(self) -> dict[str, Any]:
+        """The keys `kind` and `completion`."""
+        return {"kind": self.kind, "completion": list(map(to_json, self.completion))}
 
 
 @dataclass(frozen=True)
 class Violation(Tabular):
-    """A few items on which ρ already fits no order: a triple or a cycle, or with `ss` a minimal set.
+    """A few items on which ρ already fits no order: a triple, a cycle or another small set.
 
-    `shown` holds the observed choices among them, as (a, b, ρ(a,b)) with ρ(a,b) ≥ ½.
+    On pairs, `shown` holds the observed choices among them, as (a, b, ρ(a,b)) with ρ(a,b) ≥ ½. `proof`
+    refutes the orders that only unobserved entries could save. A listed model is not `ordered`, and has
+    one case a vertex.
     """
 
     kind: ClassVar[str] = "violation"
     items: tuple[str, ...]
     shown: tuple[tuple[str, str, Fraction], ...] = field(default=(), repr=False)
+    proof: Any = field(default=None, repr=False, hash=False)
+    ordered: bool = field(default=True, repr=False)
+
+    @classmethod
+    def of(cls, rho: Any, items: tuple[str, ...], proof: Any = None) -> "Violation":
+        """The violation on some of ρ's items."""
+        places = list(map(rho.position, items)) if rho.space == PAIRS else []
+        entries = ((i, j, rho.matrix[i][j]) for i in places for j in places)
+        leading = ((i, j, p) for i, j, p in entries if p is not None and (p > HALF or (p == HALF and i < j)))
+        return cls(items, tuple((rho.items[i], rho.items[j], p) for i, j, p in leading), proof)
 
     def to_table(self) -> Table:
         """The observed choices among the items."""
-        return Table(f"No order fits {', '.join(self.items)}", ("item", "over", "ρ"), self.shown)
+        title = (
+            f"No order fits {', '.join(self.items)}" if self.ordered else "No listed vertex is near enough"
+        )
+        return Table(title, ("item", "over", "ρ"), self.shown)
 
     def to_json(self) -> dict[str, Any]:
-        """The keys `kind` and `items`."""
-        return {"kind": self.kind, "items": list(self.items)}
+        """The keys `kind` and `items`, and any `proof`."""
+        return {"kind": self.kind, "items": list(self.items), **({"proof": self.proof} if self.proof else {})}
 
 
-Certificate = Mixture | Separation | Order | Violation
+Certificate = Mixture | Separation | Order | Completion | Violation

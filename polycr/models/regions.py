@@ -4,6 +4,7 @@ Down the order every ρ is at least ½, and each triple i ≻ j ≻ k has ρ(i,k
 or the smaller (`mu`) of ρ(i,j) and ρ(j,k); `wu` asks no more. A model is the union of its n! regions.
 """
 
+import functools
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,9 +12,10 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from polycr.choices.inequalities import Inequality
+from polycr.choices.spaces import checked_size
 from polycr.choices.vectors import HALF, ChoiceVector, pair_index, pairs
 from polycr.foundation.errors import InputError
-from polycr.models.catalogue import Model, checked_size, model_named
+from polycr.models.catalogue import Model, model_named
 
 
 def triples(n: int) -> list[tuple[int, int, int]]:
@@ -57,15 +59,17 @@ def may_follow(model: Model, n: int, placed: np.ndarray, pair: int) -> np.ndarra
     return allowed
 
 
+@functools.cache
 def admissible_rankings(model: Model | str, n: int) -> int:
     """L, the number of rankings of the m strengths that the model allows in one region.
 
     >>> [admissible_rankings(model, 3) for model in ("ss", "mu", "wu")]
     [2, 4, 6]
     """
-    model, m = _individual(model), len(pairs(checked_size(n, 7, "counting rankings")))
+    model, m = _individual(model), len(pairs(n))
     if model == Model.WU:
         return math.factorial(m)
+    checked_size(n, 7, "counting rankings")
     # ways[s] counts the rankings of the set s of weakest pairs. It is at most (m - 1)! < 2^63
     # until the last pair is placed, which always has exactly one place.
     placed, ways = np.zeros(1, np.int64), np.zeros(1 << m, np.int64)
@@ -78,6 +82,17 @@ def admissible_rankings(model: Model | str, n: int) -> int:
             reached[sets | 1 << pair] = True
         placed = np.flatnonzero(reached)
     return sum(ways[placed].tolist())
+
+
+def volume_estimates(model: Model, n: int, count: int, random: np.random.Generator) -> np.ndarray:
+    """Build rankings from the weakest pair up, weighting each by the share of choices that was open."""
+    m = len(pairs(n))
+    placed, weights = np.zeros(count, np.int64), np.full(count, math.factorial(n) / 2**m)
+    for left in range(m, 0, -1) if model != Model.WU else ():
+        allowed = np.array([may_follow(model, n, placed, pair) for pair in range(m)])
+        weights *= allowed.sum(axis=0) / left
+        placed |= 1 << (allowed * (1 + random.random(allowed.shape))).argmax(axis=0)
+    return weights
 
 
 def _rankings(n: int, weakest: tuple[int, ...] = ()) -> Iterator[tuple[int, ...]]:

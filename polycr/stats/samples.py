@@ -215,7 +215,7 @@ def shares(group: ChoiceGroup) -> np.ndarray:
 
 
 def outcome_counts(group: ChoiceGroup) -> np.ndarray:
-    """Each record's wins, ties and losses. A share that was rounded gives the nearest count."""
+    """Each record's wins, ties and losses. A share that no count gives is refused."""
     if not group.responses.all():
         raise InputError(
             "The data gives probabilities but not the number of responses behind them, so its sampling "
@@ -225,9 +225,7 @@ def outcome_counts(group: ChoiceGroup) -> np.ndarray:
         raise LimitError(
             f"There are more than {MAX_RESPONSES:,} responses. Use `check` on so large a sample."
         )
-    responses, ties = group.responses.astype(np.int64), group.ties.astype(np.int64)
-    wins = np.rint(shares(group) * responses - ties / 2).astype(np.int64)
-    return np.column_stack([wins, ties, responses - wins - ties])
+    return group.outcome_counts()
 
 
 def _renumber(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -20,7 +20,7 @@ def test_a_loop_gets_a_verdict_and_a_witness_either_way(cli):
         ("--loop 0.9,0.1,0.5 --with-ties", True, "3 of 13"),
         ("--vector 0.9,0.8,0.6 --ranking 1,2,3", False, "a → b → c → a fails"),
         ("--vector 0.6,0.7,0.8,0.6,0.7,0.6 --ranking 1,1,1,1,1,1", None, "necessary condition"),
-        ("--vector 0.9,0.3,0.6 --ranking 1,2,3 --collective", False, "Outside the hull"),
+        ("--vector 0.9,0.3,0.6 --ranking 1,2,3 --collective", False, "ranking 1,2,3: non-member"),
         ("--vector 0.55,0.15,0.85 --items x,y,z --collective", True, "hardest pair is x and y"),
     ],
 )

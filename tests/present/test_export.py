@@ -13,8 +13,8 @@ from outside_programs import normaliz_output, normaliz_rows, polyhedra_rows, run
 from polycr.choices.inequalities import Inequality
 from polycr.foundation.errors import InputError
 from polycr.io.polyhedra.files import read_polytope
-from polycr.membership.menus.facets import menu_facets
 from polycr.present.export import FORMATS, write_table
+from polycr.shorthands import menu_facets
 from polycr.tables.facets.request import facets
 from polycr.tables.facets.results import FacetClass
 from polycr.tables.vertices import vertices

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 import flint
+import numpy as np
 
 from polycr.geometry.numbers.rationals import Rational, primitive
 
@@ -67,3 +68,19 @@ def solve(rows: Rows, right: Sequence[Rational]) -> list[Fraction] | None:
 def fractions(matrix: Any) -> list[Fraction]:
     """The entries of a FLINT rational matrix, row by row."""
     return [Fraction(int(entry.p), int(entry.q)) for entry in matrix.entries()]
+
+
+def integers(rows: Any) -> np.ndarray:
+    """Integers of any size as an array: of machine words if they fit, and of Python's otherwise."""
+    try:
+        return np.array(rows, np.int64)
+    except OverflowError:
+        return np.array(rows, object)
+
+
+def product(left: np.ndarray, right: Any) -> np.ndarray:
+    """left @ right for integers of any size, in machine words where no sum can overflow."""
+    right = right if isinstance(right, np.ndarray) else integers(right)
+    a, b = (max(1, int(side.max(initial=0)), -int(side.min(initial=0))) for side in (left, right))
+    kind = np.int64 if a * b * len(right) < 2**63 else object
+    return left.astype(kind, copy=False) @ right.astype(kind, copy=False)

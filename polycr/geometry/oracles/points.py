@@ -62,3 +62,50 @@ class ListedPoints:
                 return self._point(int(np.argmax(values)))
             rows = np.flatnonzero(values >= values.max() - 2 * self.reach).tolist()
         return self._point(max(rows, key=lambda row: dot(direction, self.points[row].tolist())))
+
+
+class SummedPoints:
+    """The oracle of a union of Minkowski sums of listed points, which optimises each summand alone."""
+
+    def __init__(self, sums: Sequence[Sequence[Rows]]) -> None:
+        self.sums = [list(map(ListedPoints, summands)) for summands in sums]
+
+    def guess(self, direction: np.ndarray, enough: float) -> Point:
+        """The best point in floats."""
+        found = ([part.guess(direction, enough) for part in parts] for parts in self.sums)
+        return _total(max(found, key=lambda points: (np.array(points, float) @ direction).sum()))
+
+    def best(self, direction: Sequence[int]) -> Point:
+        """The best point, exactly."""
+        found = (_total([part.best(direction) for part in parts]) for parts in self.sums)
+        return max(found, key=lambda point: dot(direction, point))
+
+
+def _total(points: list[Point]) -> Point:
+    return tuple(sum(filter(None, column)) for column in zip(*points))
+
+
+class Shadow:
+    """An oracle's polytope seen on the `observed` coordinates. `whole` gives a point behind each one."""
+
+    def __init__(self, oracle: Oracle, dimension: int, observed: list[int]) -> None:
+        self.oracle, self.m, self.observed = oracle, dimension, observed
+        self.whole: dict[Point, Point] = {}
+
+    def spread(self, direction: Sequence[int] | np.ndarray) -> list:
+        """A direction on all coordinates, zero where unobserved."""
+        given = dict(zip(self.observed, direction))
+        return [given.get(pair, 0) for pair in range(self.m)]
+
+    def _seen(self, point: Point) -> Point:
+        shadow = tuple(point[pair] for pair in self.observed)
+        self.whole.setdefault(shadow, point)
+        return shadow
+
+    def guess(self, direction: np.ndarray, enough: float) -> Point:
+        """See `Oracle`."""
+        return self._seen(self.oracle.guess(np.array(self.spread(direction), float), enough))
+
+    def best(self, direction: Sequence[int]) -> Point:
+        """See `Oracle`."""
+        return self._seen(self.oracle.best(self.spread(direction)))

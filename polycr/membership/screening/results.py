@@ -1,14 +1,15 @@
 """The result of `screen`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any
 
+from polycr.foundation.errors import LimitError
 from polycr.foundation.tables import Table, Tabular
 from polycr.geometry.numbers.rationals import to_json
-from polycr.models.catalogue import Model
-from polycr.tables.volumes import exact_limit, volume
+from polycr.models.theory import Theory
+from polycr.tables.volumes import volume
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class ScreeningRow:
     skipped: int
     violations: dict[str, int]
     worst: dict[str, tuple[WorstSubset, ...]]
+    theories: tuple[Theory, ...] = field(default=(), repr=False)
 
     @property
     def rates(self) -> dict[str, Fraction | None]:
@@ -43,10 +45,9 @@ class ScreeningRow:
     @cached_property
     def predictive_success(self) -> dict[str, Fraction | None]:
         """The pass rate minus the model's exact volume; None where that is not known."""
+        volumes = {str(theory): _volume(theory, self.size) for theory in self.theories if self.subsets}
         return {
-            model: None
-            if rate is None or self.size > exact_limit(Model(model))
-            else 1 - rate - _volume(model, self.size)
+            model: None if rate is None or (share := volumes.get(model)) is None else 1 - rate - share
             for model, rate in self.rates.items()
         }
 
@@ -57,6 +58,7 @@ class Screening(Tabular):
 
     rows: tuple[ScreeningRow, ...]
     strict: bool = False
+    notes: tuple[str, ...] = ()
 
     def to_table(self) -> Table:
         """One line for each size and model."""
@@ -78,9 +80,12 @@ class Screening(Tabular):
             for model, count in row.violations.items()
         ]
         columns = ("size", "model", "subsets", "skipped", "violations", "rate", "predictive success")
-        notes = ["Skipped subsets have an unobserved pair."] * any(row.skipped for row in self.rows)
+        notes = ["Skipped subsets have an unobserved pair or menu."] * any(row.skipped for row in self.rows)
         return Table(
-            "Subsets that violate each model" + ", strictly defined" * self.strict, columns, lines, notes
+            "Subsets that violate each model" + ", strictly defined" * self.strict,
+            columns,
+            lines,
+            [*notes, *self.notes],
         )
 
     def worst_table(self) -> Table:
@@ -117,9 +122,16 @@ class Screening(Tabular):
             }
             for row in self.rows
         ]
-        return {"version": 1, "strict": self.strict, "rows": rows}
+        return {"version": 1, "strict": self.strict, "rows": rows, "notes": list(self.notes)}
 
 
 @cache
-def _volume(model: str, size: int) -> Fraction:
-    return volume(model, size, cache=False).volume
+def _volume(theory: Theory, size: int) -> Fraction | None:
+    """Past six coordinates, the volume of a user's model can take far longer than the screening."""
+    own = theory.definition() and theory.space.dimension(size) > 6
+    if own or size > theory.limits.volume or theory.size not in (None, size):
+        return None
+    try:
+        return volume(theory, size, cache=False).volume
+    except LimitError:
+        return None

@@ -1,4 +1,4 @@
-"""Local search for a semiorder that scores well under antisymmetric weights."""
+"""Local search for a semiorder that scores well under weights on the ordered pairs."""
 
 import numpy as np
 

@@ -5,20 +5,19 @@ to at least ½ in `cwu`.
 """
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from polycr.choices.inequalities import Inequality
-from polycr.choices.vectors import HALF, ChoiceVector, pair_index, pairs
+from polycr.choices.vectors import pair_index, pairs
 from polycr.foundation import progress
-from polycr.models.catalogue import Model
 
 _ROUNDING = 1e-9
 
 
-def violated_cycle(rho: ChoiceVector, model: Model) -> Inequality | None:
+def violated_cycle(rho: Any, least: Fraction) -> Inequality | None:
     """The most violated triangle, or else a violated cycle of observed pairs. Floats only propose."""
-    least = HALF if model == Model.CWU else Fraction(1)
     cost = 1 - np.array([[-np.inf if value is None else float(value) for value in row] for row in rho.matrix])
     np.fill_diagonal(cost, np.inf)
 
@@ -27,10 +26,9 @@ def violated_cycle(rho: ChoiceVector, model: Model) -> Inequality | None:
 
     proposed = _triangles(cost, float(least))
     cycle = max(proposed, key=shortfall, default=None)
-    if (cycle is None or shortfall(cycle) <= 0) and (rho.missing or model == Model.CWU):
-        cycle = _cheapest_cycle(
-            cost, float(least)
-        )  # With all pairs, T's longer cycles follow from triangles.
+    # With all pairs, the longer cycles that sum to 1 follow from the triangles.
+    if (cycle is None or shortfall(cycle) <= 0) and (None in rho.values or least < 1):
+        cycle = _cheapest_cycle(cost, float(least))
     if cycle is None or shortfall(cycle) <= 0:
         return None
     size = len(cycle)

@@ -8,14 +8,11 @@ from collections import deque
 
 import numpy as np
 
-from polycr.choices.vectors import HALF, ChoiceVector
+from polycr.choices.vectors import ChoiceVector
 from polycr.foundation.deadline import Deadline
-from polycr.geometry.numbers.rationals import common_denominator
 from polycr.models.catalogue import Model
 from polycr.models.certificates import Order, Violation
 from polycr.models.kernels.completion import fitting_order, minimal_misfit
-
-MAX_ITEMS = 200
 
 
 def antisymmetric(entries: np.ndarray, n: int) -> np.ndarray:
@@ -23,12 +20,6 @@ def antisymmetric(entries: np.ndarray, n: int) -> np.ndarray:
     matrix = np.zeros((n, n), entries.dtype)
     matrix[np.triu_indices(n, 1)] = entries
     return matrix - matrix.T
-
-
-def centred_numerators(rho: ChoiceVector) -> tuple[list[int], int]:
-    """y = 2ρ - 1 as integers over one denominator, with 0 where unobserved."""
-    numerators, scale = common_denominator(HALF if value is None else value for value in rho.values)
-    return [2 * numerator - scale for numerator in numerators], scale
 
 
 def strengths(rho: ChoiceVector) -> tuple[np.ndarray, np.ndarray]:
@@ -59,13 +50,7 @@ def decide(rho: ChoiceVector, model: Model, strict: bool, deadline: Deadline) ->
             order = fitting
     if found is None:
         return Order(tuple(rho.items[i] for i in order))
-    shown = [
-        (rho.items[i], rho.items[j], value)
-        for i in found
-        for j in found
-        if (value := rho.matrix[i][j]) is not None and (value > HALF or (value == HALF and i < j))
-    ]
-    return Violation(tuple(rho.items[i] for i in found), tuple(shown))
+    return Violation.of(rho, tuple(rho.items[i] for i in found))
 
 
 def _triple(strength: np.ndarray, seen: np.ndarray, model: Model, strict: bool) -> list[int] | None:

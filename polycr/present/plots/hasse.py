@@ -9,8 +9,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from polycr.choices.spaces import checked_size
 from polycr.difficulty.graphs import hasse_diagram
-from polycr.models.catalogue import HULLS, INDIVIDUAL, Model, checked_size
+from polycr.models.catalogue import HULLS, INDIVIDUAL, Model
 from polycr.present.plots.canvas import BLUE, GREEN, GREY, INK, blank
 from polycr.present.plots.grid import SIDES
 from polycr.tables.vertices import vertices

@@ -21,11 +21,10 @@ from polycr.geometry.oracles.nearest import nearest_point
 from polycr.geometry.oracles.separation import separating_normal
 from polycr.geometry.symmetry.adjacency import Search
 from polycr.geometry.symmetry.cones import Cone
-from polycr.models.catalogue import Model
+from polycr.models.collective import CWU
 from polycr.models.kernels.transitivity import antisymmetric
 from polycr.tables.facets.checkpoints import Checkpoint
 from polycr.tables.facets.hull_cones import normal_of, rows_of
-from polycr.tables.oracles import AcyclicOracle, order_oracle
 
 _QUICK_LEVEL = 4
 
@@ -38,19 +37,16 @@ def complete(
         search.run(deadline, pool, watch, last_level=_QUICK_LEVEL)
         if search.complete:
             return
-        rows = [row for orbit in search.classes.values() for row in rows_of(Model.CWU, n, orbit.normal)]
+        rows = [row for orbit in search.classes.values() for row in rows_of(CWU, n, orbit.normal)]
         stray, finished = _stray_vertex(rows, n, deadline, Workers(1) if pool.remote else pool, resumable)
         if stray is None:
             search.complete = finished
         else:
-            oracle, target = (
-                AcyclicOracle(order_oracle(n, deadline)),
-                [Fraction(y, stray[0]) for y in stray[1:]],
-            )
+            oracle, target = CWU.oracle(n, deadline), [Fraction(y, stray[0]) for y in stray[1:]]
             facet = separating_normal(
                 target, nearest_point(target, oracle).direction, oracle, [0] * len(target)
             )
-            search.add([normal_of(Model.CWU, facet)])
+            search.add([normal_of(CWU, facet)])
 
 
 def _stray_vertex(

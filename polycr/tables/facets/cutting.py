@@ -9,6 +9,7 @@ import contextlib
 import itertools
 from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -21,10 +22,10 @@ from polycr.geometry.oracles.nearest import nearest_point
 from polycr.geometry.oracles.points import truncated
 from polycr.geometry.oracles.separation import tighten
 from polycr.geometry.symmetry.adjacency import Search
-from polycr.models.catalogue import Model
+from polycr.models.collective import CMU
+from polycr.models.kernels.programs import PROOF_BITS, RelationOracle
+from polycr.models.random_utility import RU
 from polycr.tables.facets.hull_cones import hull_cone, with_another_item
-from polycr.tables.relations import PROOF_BITS, RelationOracle
-from polycr.tables.vertices import point_classes
 
 _ATTEMPT_SECONDS = 30
 
@@ -39,11 +40,11 @@ def fractional_vertices(n: int, deadline: Deadline) -> list[Vector]:
 
     The walk does not leave from the linear orders, whose edges are too many, so it may miss some.
     """
-    cone = hull_cone(Model.RU, n)
+    cone = hull_cone(RU, n)
     triangle = cone.polar(cone.orbit(bound_normal(n)))
     walk, enough = Search(lambda: triangle, inner=True), Deadline(parent=deadline)
     last = np.array([0, *(j == n - 1 for _, j in pairs(n))])  # The new item loses to all the others.
-    smaller = point_classes(Model.CMU, n - 1)[0].tolist()
+    smaller = CMU.classes(n - 1)[0].tolist()
     walk.add([(last + with_another_item((1, *point), n - 1)).tolist() for point in smaller])
 
     def watch() -> None:
@@ -76,7 +77,7 @@ def _facet_against(task: tuple[Vector, int, Deadline | float]) -> Vector | None:
     """A proven facet that cuts off a vertex of T, or None if this attempt fails."""
     vertex, seed, limit = task
     deadline = Deadline(_ATTEMPT_SECONDS, limit if isinstance(limit, Deadline) else Deadline(limit))
-    oracle = RelationOracle(Model.CMU, item_count(len(vertex) - 1), deadline)
+    oracle = RelationOracle(CMU.axioms, CMU.space, item_count(len(vertex) - 1), deadline)
 
     def violator(normal: Vector) -> tuple[int, ...] | None:
         deadline.check()
@@ -97,7 +98,7 @@ def _facet_against(task: tuple[Vector, int, Deadline | float]) -> Vector | None:
     return None
 
 
-def supports(oracle: RelationOracle, normal: Vector) -> bool:
+def supports(oracle: Any, normal: Vector) -> bool:
     """Whether branch and bound proves that the normal's least value on the oracle's hull is zero."""
     small = any(normal[1:]) and max(map(abs, normal)) < 2**PROOF_BITS
     return small and oracle.prove([-a for a in normal[1:]])[0] == normal[0]

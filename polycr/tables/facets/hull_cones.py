@@ -1,38 +1,47 @@
-"""Each hull as a cone with the largest group known for it, and the way from its normals to classes in y.
+"""Each hull as a cone with the largest group known for it, and the way from its normals to classes in z.
 
-A row (b, a) stands for the inequality b + a·y ≥ 0, where y = 2ρ - 1.
+A row (b, a) stands for the inequality b + a·z ≥ 0. On pairs, z is y = 2ρ - 1.
 """
 
 import functools
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
 
 from polycr.choices.relabelling import relabelling
+from polycr.choices.spaces import PAIRS, Space
 from polycr.choices.vectors import pair_index, pairs
-from polycr.geometry.numbers.linear import Vector, rank
-from polycr.geometry.numbers.rationals import primitive
+from polycr.geometry.numbers.linear import Vector, product, rank
+from polycr.geometry.numbers.machine import as_array
+from polycr.geometry.numbers.rationals import common_denominator, primitive
 from polycr.geometry.symmetry.cones import Cone
 from polycr.geometry.symmetry.groups import Symmetry
-from polycr.models.catalogue import Model
-from polycr.tables.vertices import centred_vertices
+from polycr.models.random_utility import RU
+from polycr.models.theory import Hull
 
 
 @functools.lru_cache(maxsize=2)
-def hull_cone(model: Model, n: int) -> Cone:
+def hull_cone(hull: Hull, n: int) -> Cone:
     """The cone whose facets give the hull's."""
-    if model == Model.CWU:
-        return _acyclic_cone(n)
-    points = centred_vertices(model, n)
-    columns = np.ones((points.shape[1] + 1, len(points)), np.int8)
+    return _acyclic_cone(n) if hull.cone == "acyclic" else point_cone(hull, n)
+
+
+def point_cone(hull: Hull, n: int) -> Cone:
+    """The cone of the hull's vertices, all at one height. Raises OverflowError if that passes 64 bits."""
+    points, height = hull.listed(n), 1
+    if points.dtype == object:
+        entries, height = common_denominator(points.ravel().tolist())
+        points = as_array([[height, *entries]], len(entries) + 1)[0, 1:].reshape(points.shape)
+    columns = np.full((points.shape[1] + 1, len(points)), height, points.dtype)
     columns[1:] = points.T
     first = (1,) + (0,) * points.shape[1]
-    if model == Model.CSS:
-        return Cone(columns, first, relabelling(n).with_constant(), np.eye(len(columns), dtype=np.int64))
-    return Cone(columns, first, relabelling(n + 1).with_constant(), _circulation(n))
+    if hull.cone == "circulation":
+        return Cone(columns, first, relabelling(n + 1).with_constant(), _circulation(n))
+    group = relabelling(n, hull.space, hull.keeps).with_constant()
+    return Cone(columns, first, group, np.eye(len(columns), dtype=np.int64))
 
 
+@functools.cache
 def _circulation(n: int) -> np.ndarray:
     """The lift that gives `ru` and `cmu` their group of order 2·(n+1)!.
 
@@ -57,7 +66,7 @@ def _acyclic_cone(n: int) -> Cone:
     each pair one way only, the best acyclic relation keeps the agreeing part of the best order. The
     cone's facets are those directions and x(i,j) + x(j,i) ≤ 1, which says nothing about y.
     """
-    orders = centred_vertices(Model.RU, n).T
+    orders = RU.listed(n).T
     m, count = orders.shape
     columns = np.zeros((2 * m + 1, count + 2 * m), np.int8)
     columns[:, :count] = np.vstack([np.ones(count, bool), orders > 0, orders < 0])
@@ -67,33 +76,37 @@ def _acyclic_cone(n: int) -> Cone:
     return Cone(columns, (m + 1,) + (-1,) * 2 * m, on_arcs, np.eye(2 * m + 1, dtype=np.int64))
 
 
-def rows_of(model: Model, n: int, normal: Vector) -> list[Vector]:
+def rows_of(hull: Hull, n: int, normal: Vector) -> list[Vector]:
     """Rows that between them meet every relabelling class in the orbit of one of the cone's facets."""
     m = len(pairs(n))
-    if model == Model.CWU:
+    if hull.cone == "acyclic":
         slopes = [forward - backward for forward, backward in zip(normal[1 : m + 1], normal[m + 1 :])]
         return [(normal[0], *slopes)] if any(slopes) else []
-    if model == Model.CSS:
+    if hull.cone == "points":
         return [normal]
     flow = dict(zip(pairs(n + 1), (np.array(normal) @ _circulation(n))[1:].tolist()))
     return [(normal[0], *(flow[pair] for pair in pairs(n + 1) if cut not in pair)) for cut in range(n + 1)]
 
 
-def normal_of(model: Model, row: Sequence[int]) -> Vector:
+def normal_of(hull: Hull, row: Sequence[int]) -> Vector:
     """The cone's normal for a row."""
-    if model == Model.CWU:
+    if hull.cone == "acyclic":
         return (row[0], *(min(a, 0) for a in row[1:]), *(min(-a, 0) for a in row[1:]))
     return primitive(row)
 
 
-def with_another_item(row: Vector, n: int) -> Vector:
+def with_another_item(row: Vector, n: int, space: Space = PAIRS) -> Vector:
     """A row on n items as a row on n + 1."""
-    slopes = dict(zip(itertools.combinations(range(n), 2), row[1:]))
-    return (row[0], *(slopes.get(pair, 0) for pair in pairs(n + 1)))
+    slopes = dict(zip(space.coordinates(n), row[1:]))
+    return (row[0], *(slopes.get(outcome, 0) for outcome in space.coordinates(n + 1)))
 
 
 def is_facet(cone: Cone, normal: Vector) -> bool:
     """Whether a normal is valid on every generator and tight on enough independent ones."""
     slacks = cone.slacks(normal)
-    tight = cone.columns[:, slacks == 0].astype(float)  # Counts of small integers, exact in floats.
-    return bool(slacks.min() >= 0) and rank((tight @ tight.T).astype(np.int64).tolist()) == cone.width - 1
+    if slacks.min() < 0:
+        return False
+    tight = cone.columns[:, slacks == 0]
+    if cone.largest**2 * tight.shape[1] < 2**53:  # Floats are exact here, and faster.
+        return rank((tight.astype(float) @ tight.T.astype(float)).astype(np.int64).tolist()) == cone.width - 1
+    return rank(product(tight, tight.T).tolist()) == cone.width - 1

@@ -13,6 +13,7 @@ from polycr.geometry.numbers.linear import Vector
 from polycr.geometry.numbers.machine import as_array
 from polycr.geometry.symmetry.adjacency import Search
 from polycr.models.catalogue import Model
+from polycr.models.lookup import theory_of
 from polycr.tables.facets.hull_cones import hull_cone, is_facet
 
 _LARGEST = {Model.RU: 8, Model.CSS: 8, Model.CMU: 7, Model.CWU: 7}
@@ -21,8 +22,11 @@ _LARGEST = {Model.RU: 8, Model.CSS: 8, Model.CMU: 7, Model.CWU: 7}
 _PROBE_SECONDS = 10
 
 
-def marks_hold(model: Model, n: int, marks: dict[Vector, bool]) -> bool:
+def marks_hold(key: str, n: int, marks: dict[Vector, bool]) -> bool:
     """Whether the marks on some facets of the hull's cone are true, whichever search wrote them."""
+    if key not in _LARGEST:
+        return False
+    model = Model(key)
     rivals = [
         (other, size)
         for other, largest in _LARGEST.items()
@@ -46,7 +50,7 @@ def _marks_carry_over(source: Model, target: Model, n: int) -> bool:
     is the same face of both, with the same neighbours. `ru` ⊆ `css` ⊆ `cmu`, and `css` has the smaller group.
     """
     if target == Model.RU:
-        return hull_cone(source, n).columns.shape[1] == math.factorial(n)
+        return hull_cone(theory_of(source), n).columns.shape[1] == math.factorial(n)
     return target == Model.CMU
 
 
@@ -55,7 +59,7 @@ def _could_write(model: Model, n: int, marks: dict[Vector, bool]) -> bool:
 
     It lists facets, each class once, and marks a class only when all its neighbours are listed.
     """
-    cone, normals = hull_cone(model, n), list(marks)
+    cone, normals = hull_cone(theory_of(model), n), list(marks)
     keys, _ = cone.classify(as_array(normals, cone.width))
     if len(set(keys)) < len(keys) or not all(is_facet(cone, normal) for normal in normals):
         return False

@@ -3,29 +3,23 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
+
+import numpy as np
 
 from polycr.choices.inequalities import Inequality
-from polycr.choices.vectors import default_items
 from polycr.foundation.errors import LimitError
-from polycr.foundation.tables import Table, Tabular
+from polycr.foundation.tables import Table
+from polycr.geometry.numbers.linear import integers
 from polycr.geometry.numbers.rationals import Rational
-from polycr.models.catalogue import Model
-
-if TYPE_CHECKING:
-    import numpy as np
+from polycr.tables.results import ByClass
 
 _MAX_ARRAY_ROWS = 5_000_000
 
 
-def complete_limit(model: Model) -> int:
-    """The largest n at which a table completes in seconds. One more item takes minutes, or stays partial."""
-    return 6 if model == Model.CWU else 7
-
-
 @dataclass(frozen=True)
 class FacetClass:
-    """A representative facet, and how many facets relabelling and reversal make of it."""
+    """A representative facet, and how many facets the model's symmetries make of it."""
 
     inequality: Inequality
     orbit_size: int
@@ -42,84 +36,88 @@ class FacetClass:
 
     @property
     def family(self) -> str | None:
-        """`bound`, `triangle`, `cycle`, `fence` or None."""
+        """The name of its shape, or None."""
         return self.inequality.family
 
 
 @dataclass(frozen=True, repr=False)
-class FacetTable(Tabular):
+class FacetTable(ByClass):
     """Facets of a hull. Iterating yields every facet as an Inequality, lazily.
 
     Each listed inequality is proven valid and facet-defining. `status` is `complete` only if the run
     also proved that none is missing. In a partial table, `unprocessed` counts the classes whose
-    neighbours are not all known.
+    neighbours are not all known. A flat hull has `equations`, which every member meets with equality.
     """
 
-    model: Model
-    n: int
     status: Literal["complete", "partial"]
     classes: tuple[FacetClass, ...]
     unprocessed: int = 0
     notes: tuple[str, ...] = ()
+    equations: tuple[Inequality, ...] = ()
 
-    @property
-    def items(self) -> tuple[str, ...]:
-        """The names under which the inequalities print."""
-        return default_items(self.n)
+    def rows(self) -> Iterator[np.ndarray]:
+        """Each class's integer rows (b, a), for b + a·z ≥ 0."""
+        classes = self._classes(True)
+        return (classes.orbit(integers(entry.inequality.to_centred())) for entry in self.classes)
 
-    @property
-    def count(self) -> int:
-        """The number of facets."""
-        return sum(entry.orbit_size for entry in self.classes)
+    def _orbits(self) -> Iterator[tuple[np.ndarray, np.ndarray, int]]:
+        """Each class's coefficients on ρ, the numerators of their bounds, and the denominator."""
+        for orbit in self.rows():
+            wide = orbit.astype(object) if np.abs(orbit).max() >= 2**40 else orbit
+            divisor = int(np.gcd.reduce(wide[0, 1:]))
+            tops = wide[:, 0] - self.space.shift * wide[:, 1:].sum(axis=1)
+            yield -wide[:, 1:] // divisor, tops, divisor * self.space.stretch
 
-    def _orbits(self) -> Iterator[tuple["np.ndarray", Rational]]:
-        """Each class's coefficient rows, and 2·bound - Σ coefficients, which they share."""
-        import numpy as np
-
-        from polycr.choices.relabelling import relabelling
-
-        for entry in self.classes:
-            yield (
-                relabelling(self.n).orbit(np.array(entry.coefficients)),
-                2 * entry.bound - sum(entry.coefficients),
-            )
+    def _expanded(self) -> Iterator[Iterator[Inequality]]:
+        items = self.items
+        for coefficients, tops, bottom in self._orbits():
+            bounds = [Fraction(top, bottom) for top in tops.tolist()]
+            yield (Inequality(tuple(c), b, items, self.space) for c, b in zip(coefficients.tolist(), bounds))
 
     def __iter__(self) -> Iterator[Inequality]:
-        items = self.items
-        for orbit, twice in self._orbits():
-            for row in orbit.tolist():
-                yield Inequality(tuple(row), Fraction(twice + sum(row), 2), items)
-
-    def to_arrays(self) -> tuple["np.ndarray", "np.ndarray"]:
-        """A and b, for A·ρ ≤ b. A holds integers; b holds multiples of ½, which floats keep exactly."""
-        import numpy as np
-
-        if self.count > _MAX_ARRAY_ROWS:
-            raise LimitError(f"{self.count:,} facets are too many for an array. Iterate over the table.")
-        orbits = list(self._orbits())
-        bounds = [(float(twice) + orbit.sum(axis=1)) / 2 for orbit, twice in orbits]
-        return np.vstack([orbit for orbit, _ in orbits]), np.concatenate(bounds)
+        return (facet for orbit in self._expanded() for facet in orbit)
 
     @property
-    def _title(self) -> str:
+    def orbits(self) -> tuple[tuple[Inequality, ...], ...]:
+        """Every facet, class by class, with the representative first."""
+        return tuple(map(tuple, self._expanded()))
+
+    def to_arrays(self) -> tuple[np.ndarray, np.ndarray]:
+        """A and b, for A·ρ ≤ b. A holds integers, and b floats, which keep the named hulls' halves exactly.
+
+        An equation gives two opposite rows.
+        """
+        if self.count > _MAX_ARRAY_ROWS:
+            raise LimitError(f"{self.count:,} facets are too many for an array. Iterate over the table.")
+        parts = [
+            (coefficients, (tops / bottom).astype(float)) for coefficients, tops, bottom in self._orbits()
+        ]
+        parts += [
+            (s * integers([e.coefficients]), np.array([s * float(e.bound)]))
+            for e in self.equations
+            for s in (1, -1)
+        ]
+        return np.vstack([A for A, _ in parts]), np.concatenate([b for _, b in parts])
+
+    @property
+    def _headline(self) -> str:
         state = (
             "proven complete" if self.status == "complete" else f"partial, {self.unprocessed:,} unprocessed"
         )
-        classes = f"{len(self.classes):,} class{'es' * (len(self.classes) != 1)}"
-        return f"{self.model} at n = {self.n}: {self.count:,} facets in {classes}, {state}"
+        return f"{self._title('facets', len(self.classes))}, {state}"
 
     def to_table(self) -> Table:
-        """One row a class."""
+        """One row a class, and a note for each equation."""
         rows = [(k, c.family, c.orbit_size, c.inequality.to_formula()) for k, c in enumerate(self.classes, 1)]
-        return Table(self._title, ("class", "family", "facets", "inequality"), rows, self.notes)
+        equations = [f"Equation: {str(equation).replace('≤', '=')}" for equation in self.equations]
+        return Table(
+            self._headline, ("class", "family", "facets", "inequality"), rows, [*equations, *self.notes]
+        )
 
     def to_json(self) -> dict[str, Any]:
-        """What `polycr facets --json` prints."""
+        """What `polycr facets --json` prints. Only a user's model has the key `equations`."""
         return {
-            "version": 1,
-            "model": str(self.model),
-            "n": self.n,
-            "items": list(self.items),
+            **self._head(),
             "status": self.status,
             "count": self.count,
             "unprocessed": self.unprocessed,
@@ -128,7 +126,10 @@ class FacetTable(Tabular):
                 {**c.inequality.to_json(), "orbit_size": c.orbit_size, "family": c.family}
                 for c in self.classes
             ],
+            **(
+                {"equations": [each.to_json() for each in self.equations]} if self.theory.definition() else {}
+            ),
         }
 
     def __repr__(self) -> str:
-        return f"<{self._title}>"
+        return f"<{self._headline}>"

@@ -1,1 +1,0 @@
-"""Users' own models, stated as a condition on an ordered triple of items."""

@@ -1,0 +1,173 @@
+"""One verdict of `check`: which kind of certificate its model needs, and whether that holds."""
+
+import functools
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from . import definitions, hulls, menus, transitivity
+from .cases import Conditioned
+from .definitions import Defined
+from .reading import Flaw, Outcome, Space, number, require
+
+Shares = dict[Outcome, Any]
+
+_NAMED = {"pairs": ("ss", "mu", "wu", *hulls.ON_PAIRS), "ties": tuple(hulls.WITH_TIES), "menus": menus.MODELS}
+
+
+class Models:
+    """The definitions that a file's verdicts share, each read once."""
+
+    def __init__(self, shared: dict[str, Any]) -> None:
+        self.shared = shared
+        self.known: dict[tuple[int, Space], Defined] = {}
+
+    def of(self, result: dict[str, Any], space: Space) -> Defined | None:
+        """A user's model, or None for a named one."""
+        name = result["model"]
+        definition = result.get("definition", self.shared.get(name))
+        if definition is None:
+            require(
+                name in _NAMED[space.name], "the model is unknown here, and the verdict has no definition"
+            )
+            return None
+        require(
+            not any(name in names for names in _NAMED.values()), "a definition stands under a built-in name"
+        )
+        if (key := (id(definition), space)) not in self.known:
+            self.known[key] = definitions.read(definition, space)
+        return self.known[key]
+
+
+def space_of(result: dict[str, Any]) -> Space:
+    """A verdict that names no space is on pairs, unless its vector is longer than that."""
+    items = tuple(result["items"])
+    require(len(set(items)) == len(items) >= 2 and None not in items, "the items are not distinct")
+    name = result.get("space", "menus" if len(result["vector"]) > math.comb(len(items), 2) else "pairs")
+    require(name in _NAMED and (name != "menus" or len(items) <= 10), "the vector is in no known space")
+    return Space(name, items)
+
+
+def verify(result: dict[str, Any], models: Models) -> None:
+    """Raise Flaw unless the certificate proves the verdict."""
+    member, certificate, model = result["member"], result.get("certificate"), result.get("model")
+    require(result.get("representable", member) is member, "`representable` is not the verdict")
+    require(result.get("witness", certificate) == certificate, "`witness` is not the certificate")
+    if member is None:
+        require(certificate is None, "an undecided verdict has a certificate")
+        return
+    space, strict = space_of(result), result.get("strict", False)
+    rho, own = space.shares(result["vector"]), models.of(result, space)
+    require(type(member) is bool and type(strict) is bool, "the verdict is unknown")
+    convex = own.convex if own else model not in ("ss", "mu", "wu")
+    transitive = not (own or convex or space.name == "menus")
+    require(not strict or (transitive and None not in rho.values()), "this verdict has no strict form")
+    listed = own and own.conditions and not (own.conditions.ordered or own.mixed)
+    kind = (
+        ("completion" if listed else "mixture" if convex else "order")
+        if member
+        else "separation"
+        if convex
+        else "violation"
+    )
+    require(
+        isinstance(certificate, dict) and certificate["kind"] == kind,
+        f"this verdict needs a certificate of kind {kind}",
+    )
+    assert isinstance(certificate, dict) and isinstance(model, str)
+    if transitive:
+        transitivity.verify(certificate, space.vector(rho), space.items, model, strict)
+    elif kind == "mixture":
+        _mixture(certificate, space, rho, functools.partial(_is_type, space, model, own))
+    elif kind == "separation":
+        _separation(certificate, space, rho, model, own)
+    elif member:
+        _completion(certificate, space, rho, own)
+    else:
+        _violation(certificate, space, rho, own)
+
+
+def _completion(certificate: dict[str, Any], space: Space, rho: Shares, own: Defined | None) -> None:
+    full = space.shares(certificate["completion"]) if "completion" in certificate else rho
+    require(None not in full.values(), "an entry is left open")
+    require(
+        all(p is None or p == full[outcome] for outcome, p in rho.items()), "the completion is not the vector"
+    )
+    turned = space.on(certificate["order"]) if certificate["kind"] == "order" else space
+    require(len(turned.items) == len(space.items), "the order leaves out an item")
+    fitting = (
+        own.conditions.meets(turned, full)
+        if own and own.conditions
+        else menus.fits(space, full, turned.items)
+    )
+    require(fitting, "the vector does not meet the definition")
+
+
+def _violation(certificate: dict[str, Any], space: Space, rho: Shares, own: Defined | None) -> None:
+    part = space.on(cycle := certificate["items"])
+    if own is None and "proof" not in certificate:
+        # Every order puts some item of a cycle below its successor, and none may stand there.
+        steps = zip(cycle, [*cycle[1:], cycle[0]])
+        broken = len(cycle) > 1 and not any(menus.may_precede(space, rho, y, x) for x, y in steps)
+    else:
+        model = own.conditions if own and own.conditions else Conditioned(menus.conditions, True)
+        require(model.ordered or part == space, "a listed model speaks of all the items")
+        broken = model.excludes(part, rho, certificate.get("proof", ()))
+    require(broken, "the items do not violate the model")
+
+
+def _is_type(space: Space, model: str, own: Defined | None, shares: Shares) -> bool:
+    if own and own.conditions:
+        return not own.conditions.excludes(space, shares, ())
+    if own:
+        return tuple(space.vector(shares)) in own.vertices
+    if space.name == "menus":
+        return menus.is_type(space, shares, model)
+    return hulls.is_type(space.vector(shares), len(space.items), model)
+
+
+def _mixture(
+    certificate: dict[str, Any], space: Space, rho: Shares, is_type: Callable[[Shares], bool]
+) -> None:
+    weights, vectors = list(map(number, certificate["weights"])), certificate["types"]
+    most = len(space.coordinates) + 1
+    require(len(weights) == len(vectors) <= most, "there must be one weight a type, and at most m + 1")
+    require(all(weight >= 0 for weight in weights) and sum(weights) == 1, "the weights are no distribution")
+    scale = math.lcm(*(weight.denominator for weight in weights))
+    totals: list[Any] = [0] * len(space.coordinates)
+    for weight, shares in zip(weights, map(space.shares, vectors)):
+        require(None not in shares.values() and is_type(shares), "a type is not in the individual model")
+        whole = int(weight * scale)
+        totals = [total + whole * p if p else total for total, p in zip(totals, space.vector(shares))]
+    require(
+        all(p is None or p * scale == t for p, t in zip(space.vector(rho), totals)),
+        "the mixture is not the vector",
+    )
+
+
+def _separation(
+    certificate: dict[str, Any], space: Space, rho: Shares, model: str, own: Defined | None
+) -> None:
+    coefficients, bound, proof = (
+        certificate["coefficients"],
+        number(certificate["bound"]),
+        certificate.get("proof"),
+    )
+    require(all(type(c) is int for c in coefficients), "a coefficient is no integer")
+    slopes = {outcome: c for outcome, c in zip(space.coordinates, coefficients, strict=True) if c}
+    require(all(rho[outcome] is not None for outcome in slopes), "an unobserved entry is used")
+    excess = sum(c * rho[outcome] for outcome, c in slopes.items()) - bound
+    require(excess > 0, "the vector satisfies the inequality")
+    for key, total in (("excess", excess), ("coefficient_sum", sum(coefficients))):
+        require(key not in certificate or number(certificate[key]) == total, f"{key} does not match")
+    if own and own.conditions:
+        valid = own.conditions.bounded(space, slopes, bound, proof)
+    elif own:
+        valid = all(sum(map(operator.mul, coefficients, vertex)) <= bound for vertex in own.vertices)
+    elif space.name == "menus":
+        valid = menus.is_valid(space, slopes, bound, proof, model)
+    else:
+        valid = hulls.is_valid(coefficients, bound, proof, space.items, model)
+    if not valid:
+        raise Flaw("the inequality is not valid for the model")

@@ -1,0 +1,194 @@
+"""Every verb on every kind of model, against the sets that `model_kinds` writes out."""
+
+import copy
+import json
+import math
+import random
+from fractions import Fraction as F
+
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from model_kinds import KINDS
+
+import polycr as pc
+from polycr import strategies
+from polycr.geometry.conversion.cddlib import maximise
+from polycr.recheck import recheck
+
+
+@pytest.fixture(params=KINDS, scope="module")
+def kind(request):
+    return KINDS[request.param]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("models")
+
+
+@pytest.fixture(scope="module")
+def model(kind, folder):
+    return kind.model(folder)
+
+
+def vectors(kind, model, count, unobserved=0.0):
+    """Mixtures of a few corners of the set with a little of any chooser, so that both verdicts occur."""
+    rng, space = random.Random(count), model.space
+    for _ in range(count):
+        chosen = {rng.choice(space.outcomes(menu)) for menu in space.menus(kind.n)}
+        stray = [F(outcome in chosen) for outcome in space.coordinates(kind.n)]
+        parts = [*rng.choices(kind.spanning, k=rng.randint(1, 3)), *[stray] * rng.choice([0, 1, 1, 6])]
+        hidden = {menu for menu in space.menus(kind.n) if rng.random() < unobserved}
+        means = (F(sum(column), len(parts)) for column in zip(*parts))
+        yield kind.vector(
+            [None if menu in hidden else p for (_, menu), p in zip(space.coordinates(kind.n), means)]
+        )
+
+
+def saved(result):
+    return json.loads(json.dumps(result.to_json()))
+
+
+@pytest.mark.parametrize("unobserved", [0, 0.25])
+def test_check_agrees_with_the_definition_and_rechecks(kind, model, unobserved):
+    answers = set()
+    for rho in vectors(kind, model, 60, unobserved):
+        verdict = pc.check(rho, model)
+        assert verdict.member == kind.holds(rho.values), rho
+        assert recheck(saved(verdict)).valid and str(verdict)
+        answers.add(verdict.member)
+    assert answers == {True, False}
+
+
+@pytest.mark.parametrize("unobserved", [0, 0.25])
+def test_no_certificate_proves_a_false_verdict(kind, model, unobserved):
+    verdicts = [saved(pc.check(rho, model)) for rho in vectors(kind, model, 24, unobserved)]
+    for verdict in verdicts:
+        for other in verdicts:
+            if other["member"] != verdict["member"]:
+                forged = copy.deepcopy({**verdict, "vector": other["vector"]})
+                forged["certificate"].pop("excess", None)
+                assert not recheck(forged).valid
+
+
+def test_vertices_span_the_set(kind, model):
+    table = pc.vertices(model, kind.n)
+    assert len(set(table)) == table.count and table.to_arrays().shape == (table.count, len(kind.spanning[0]))
+    assert set(table) == set(kind.hull.vertices) if kind.convex else set(kind.hull.vertices) <= set(table)
+    assert all(map(kind.holds, table))
+
+
+@pytest.mark.parametrize("engine", ["auto", "cddlib"])
+def test_facets_are_those_of_cddlib(kind, model, engine):
+    table = pc.facets(model.hull, kind.n, engine=engine)
+
+    def faces(inequalities):
+        return sorted(
+            [p for p in kind.hull.vertices if sum(a * x for a, x in zip(c, p)) >= b] for c, b in inequalities
+        )
+
+    assert table.status == "complete" and len(table.equations) == len(kind.hull.equations)
+    assert faces((f.coefficients, f.bound) for f in table) == faces(kind.hull.facets)
+    assert all(facet.holds(point) for facet in table for point in kind.hull.vertices)
+    assert pc.facets(model.hull, kind.n).to_json() == table.to_json()
+
+
+@pytest.mark.parametrize("verb", [pc.facets, pc.vertices])
+def test_exports_read_back_as_the_hull(kind, model, verb, tmp_path):
+    table = verb(model.hull, kind.n)
+    for format in ("cdd", "porta", "normaliz", "csv"):
+        pc.write_table(table, format, path := tmp_path / "table")
+        assert set(pc.read_polytope(path, format=format).vertices) == set(kind.hull.vertices), format
+    for format in ("text", "markdown", "latex", "r"):
+        pc.write_table(table, format, path)
+    assert ("options <- c(" in path.read_text()) == (kind.vector is not pc.ChoiceVector)
+    if kind.vector is pc.ChoiceVector:
+        pc.write_table(table, "qtest", path)
+        assert set(pc.read_polytope(path, format="qtest").vertices) == set(kind.hull.vertices)
+    else:
+        with pytest.raises(pc.InputError, match="QTEST takes only"):
+            pc.write_table(table, "qtest", path)
+
+
+def test_the_volume_is_the_share_of_random_vectors(kind, model):
+    exact, rng, count = pc.volume(model, kind.n).volume, random.Random(0), 400
+    hits = 0
+    for _ in range(count):
+        draws = {
+            o: F(rng.expovariate(1)) for menu in model.space.menus(kind.n) for o in model.space.outcomes(menu)
+        }
+        totals = {menu: sum(map(draws.get, model.space.outcomes(menu))) for menu in model.space.menus(kind.n)}
+        hits += kind.holds([F(float(draws[o] / totals[o[1]])) for o in model.space.coordinates(kind.n)])
+    assert abs(hits - count * exact) <= 4 * math.sqrt(count * exact * (1 - exact))
+    if kind.convex:
+        assert exact == kind.hull.volume() / model.space.measure(kind.n)
+    samples = 300 if kind.convex and kind.file else 20_000
+    estimate = pc.estimate_volume(model, kind.n, samples=samples).estimate
+    assert abs(estimate - exact) <= 4 * math.sqrt(exact * (1 - exact) / samples)
+
+
+def test_a_range_is_that_of_linear_programming(kind, model):
+    if not kind.convex:
+        with pytest.raises(pc.InputError, match="not convex"):
+            pc.pair_range(next(vectors(kind, model, 1)), ("a", "b"), model)
+        return
+    coordinates = model.space.coordinates(kind.n)
+    rows, flat = (
+        [(b, *(-a for a in c)) for c, b in side] for side in (kind.hull.facets, kind.hull.equations)
+    )
+    for rho in vectors(kind, model, 6):
+        found = pc.pair_range(rho, ("b", "a"), model)
+        units = [[int(o == other) for other in coordinates] for o in coordinates]
+        fixed = [(-p, *unit) for (_, menu), p, unit in zip(coordinates, rho, units) if menu != (0, 1)]
+        constant, *slopes = model.space.form({(1, (0, 1)): 1}, 0, kind.n)
+        ends = [maximise([s * a for a in slopes], rows, flat + fixed).value for s in (-1, 1)]
+        assert (found.low, found.high) == (
+            (None, None) if None in ends else (constant - ends[0], constant + ends[1])
+        )
+        assert recheck(saved(found)).valid
+
+
+def test_screening_counts_the_subsets_that_check_refuses(kind, model):
+    for rho in vectors(kind, model, 8):
+        row = pc.screen(rho, kind.n, models=model).rows[0]
+        assert (row.subsets, row.violations[str(model)]) == (1, not kind.holds(rho.values))
+
+
+@settings(max_examples=8, phases=[Phase.generate])
+@given(data=st.data())
+def test_the_strategies_draw_what_they_promise(kind, model, data):
+    assert kind.holds(data.draw(strategies.members(model, kind.n)).values)
+    assert kind.holds(data.draw(strategies.boundary_points(model, kind.n)).values)
+    assert not kind.holds(data.draw(strategies.non_members(model, kind.n)).values)
+    assert data.draw(strategies.populations(model, kind.n)).aggregate.values in kind.hull
+
+
+def test_the_commands_take_it(kind, model, folder, cli, tmp_path):
+    name, *flags = kind.words(folder)
+    rho = next(vectors(kind, model, 3))
+    given = [
+        "--vector",
+        ",".join(map(str, rho)),
+        "--items",
+        ",".join(rho.items),
+        "--model",
+        name,
+        *flags,
+        "--json",
+    ]
+    checked = cli("check", *given)
+    assert checked.json["results"][0]["member"] == kind.holds(rho.values)
+    (tmp_path / "saved.json").write_text(checked.out)
+    assert cli("recheck", tmp_path / "saved.json").status == 0
+    assert cli("screen", *given, "--sizes", kind.n).json["rows"][0]["violations"] == {
+        str(model): not kind.holds(rho.values)
+    }
+    assert cli("range", *given, "--pair", "a,b").status == (0 if kind.convex else 2)
+    assert cli("facets", name, kind.n, *flags, "--collective", "--json").json["count"] == len(
+        kind.hull.facets
+    )
+    assert cli("vertices", name, kind.n, *flags, "--collective", "--json").json["count"] == len(
+        kind.hull.vertices
+    )
+    assert F(cli("volume", name, kind.n, *flags, "--json").json["volume"]) == pc.volume(model, kind.n).volume
