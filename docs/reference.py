@@ -16,9 +16,9 @@ from polycr.foundation.markup import markdown
 TOPICS = {
     "Models and choices": ("choices", "models", "membership", "tables", "shorthands"),
     "Reading and writing": ("io",),
-    "Statistics": ("stats",),
+    "Statistics": ("stats", "evidence"),
     "Comparison difficulty": ("difficulty",),
-    "Claims and conjectures": ("claims", "counterexamples", "strategies"),
+    "Claims and conjectures": ("statements", "claims", "counterexamples", "strategies"),
     "Certificates": ("recheck",),
     "Polyhedra": ("geometry",),
     "Tables, plots and reports": ("present",),
