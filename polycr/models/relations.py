@@ -55,4 +55,4 @@ class Relations(Hull):
 WEAK_ORDERS = Relations("weak-orders", "negative", closing="together", complete=5)
 SEMIORDERS = Relations("semiorders", "two", "three", closing="oldest first")
 INTERVAL_ORDERS = Relations("interval-orders", "two", closing="in any order")
-PARTIAL_ORDERS = Relations("partial-orders", "transitive", inner=INTERVAL_ORDERS)
+PARTIAL_ORDERS = Relations("partial-orders", "transitive", inner=INTERVAL_ORDERS, complete=5)

@@ -46,6 +46,10 @@ ALTERED = {
     "common-ranking-facets": [{"weight": 3}],
     "identification": [{"strict": False}],
     "choice-reversal": [{"subjects": [("0.2", "0.6", "0.9", "0.3", "0.6")] * 2}],
+    "tie-images": [
+        {"sources": {"css": "interval-orders"}, "sizes": [4]},
+        {"sources": {"cmu": "semiorders"}, "sizes": [4]},
+    ],
     "regularity": [{"irregular": "ru"}],
 }
 
