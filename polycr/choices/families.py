@@ -51,10 +51,12 @@ def block_marschak(x: int, low: Menu, high: Menu) -> dict[Outcome, int]:
 
 
 def menu_family_of(terms: Mapping[Outcome, int]) -> str | None:
-    """The name of Σ terms ≤ bound, where the terms speak of one item, if it is a Block–Marschak sum."""
+    """The name of Σ terms ≤ bound, where the terms speak of one item, if it has one."""
     (x, low), (_, high) = (pick(terms, key=lambda outcome: len(outcome[1])) for pick in (min, max))
     assert x is not None
+    if set(low) < set(high) and terms == {(x, low): -1, (x, high): 1}:
+        return "regularity"
     for least in (low, (x,)):  # The term ρ(x, {x}) = 1 goes into the bound.
         if terms == {o: -sign for o, sign in block_marschak(x, least, high).items() if len(o[1]) > 1}:
-            return {1: "bound", 2: "regularity"}.get(len(terms), "Block–Marschak")
+            return "bound" if len(terms) == 1 else "Block–Marschak"
     return None

@@ -24,6 +24,8 @@ from polycr.models.certificates import Certificate, Completion
 from polycr.models.kernels import cases
 from polycr.models.theory import Hull, Limits
 
+_LABEL = re.compile(r"(?:rho|ρ)\(([^,{}]+),([^,{}]+)\)|([^>]+)>([^>]+)")
+
 
 class Listed(Hull):
     """A polytope on `size` items, whose coordinates follow the items in the order of the data."""
@@ -120,16 +122,14 @@ class ListedInequalities(Listed):
 
 
 def aligned(listing: Listing, items: Sequence[str]) -> Listing:
-    """A listing whose columns are all labelled like rho(a,b), with them in the order of a vector.
+    """A listing whose columns are all labelled like rho(a,b) or a>b, with them in the order of a vector.
 
     The labels' items are matched with `items` by name if they are the same, and else taken in sorted order.
     """
-    matches = [
-        re.fullmatch(r"(?:rho|ρ)\(([^,{}]+),([^,{}]+)\)", label.replace(" ", "")) for label in listing.labels
-    ]
+    matches = [_LABEL.fullmatch(label.replace(" ", "")) for label in listing.labels]
     if not matches or not all(matches):
         return listing
-    column = {match.groups(): k for k, match in enumerate(matches, 1) if match}
+    column = {tuple(filter(None, match.groups())): k for k, match in enumerate(matches, 1) if match}
     named = {item for pair in column for item in pair}
     order = list(items) if named == set(items) else sorted(named, key=lambda item: (len(item), item))
     ties = any(pair[::-1] in column for pair in column)

@@ -64,6 +64,10 @@ class BestItems(Hull):
         """The Block–Marschak inequalities, which settle the matter if every menu is observed."""
         return flows.decide(rho)
 
+    def proof(self, inequality: Inequality, deadline: Deadline) -> list[Any]:
+        """As for `css`, a list of multipliers. The checker needs none here."""
+        return []
+
     def remarks(self, rho: Any) -> list[str]:
         """A failure of regularity is the easiest to see, even where it is no facet."""
         return [

@@ -54,5 +54,5 @@ class Relations(Hull):
 
 WEAK_ORDERS = Relations("weak-orders", "negative", closing="together", complete=5)
 SEMIORDERS = Relations("semiorders", "two", "three", closing="oldest first")
-INTERVAL_ORDERS = Relations("interval-orders", "two", closing="in any order")
+INTERVAL_ORDERS = Relations("interval-orders", "two", closing="in any order", complete=5)
 PARTIAL_ORDERS = Relations("partial-orders", "transitive", inner=INTERVAL_ORDERS, complete=5)

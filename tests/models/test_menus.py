@@ -6,10 +6,14 @@ from fractions import Fraction as F
 
 import pytest
 
+import polycr as pc
 from polycr.choices.menus import MenuVector
+from polycr.foundation.deadline import Deadline
 from polycr.foundation.errors import InputError, LimitError
 from polycr.io.choices import read_choices
+from polycr.membership import hulls
 from polycr.membership.verdicts import check
+from polycr.models.certificates import Mixture
 from polycr.shorthands import check_menus, menu_facets, recheck_menus
 
 REVERSAL = ["0.45", "0.6", "0.65", "0.55", "0.325"]
@@ -154,3 +158,57 @@ def test_other_models_and_larger_sizes_are_refused():
         check_menus(luce(dict.fromkeys("abcde", 1)), "css")
     with pytest.raises(LimitError):
         menu_facets("css", 4)
+
+
+def population(rng, n, orders, share=1.0):
+    ranked = [rng.sample(range(n), n) for _ in range(orders)]
+    menus = [menu for menu in all_menus(range(n)) if rng.random() < share]
+    return [{x: sum(min(menu, key=order.index) == x for order in ranked) for x in menu} for menu in menus]
+
+
+@pytest.mark.parametrize(("n", "share"), [(8, 1), (8, 0.3), (6, 0.7)])
+def test_a_population_of_orders_gets_a_mixture_on_any_menus(n, share):
+    verdict = check(MenuVector(population(random.Random(n), n, 25, share), range(n), counts=True), "ru")
+    assert verdict.member and recheck_menus(saved(verdict))
+
+
+def test_the_flow_agrees_with_the_nearest_point_and_the_sums_that_can_be_formed_are_valid():
+    rng, answers, model = random.Random(0), set(), pc.model("ru", menus=True)
+    for k in range(60):
+        counts = population(rng, 4, 12, 1 if k % 2 else 0.8)
+        menu = rng.choice(counts)
+        menu[rng.choice(list(menu))] += 2
+        rho = MenuVector(counts, range(4), counts=True)
+        verdict = check(rho, model)
+        general = hulls._search(rho, model, Deadline())
+        assert verdict.member == isinstance(general, Mixture) and recheck_menus(saved(verdict))
+        answers.add(verdict.member or verdict.certificate.inequality.family)
+    assert {True, "regularity", "Block–Marschak"} <= answers
+
+
+def test_regularity_is_seen_across_unobserved_menus():
+    rho = MenuVector([{"a": 1, "b": 3}, {"a": 2, "b": 1, "c": 1, "d": 0, "e": 0}], counts=True)
+    assert str(check(rho, "ru").certificate.inequality) == "ρ(a,{a,b,c,d,e}) - ρ(a,{a,b}) ≤ 0"
+
+
+def test_the_facets_on_five_items_are_named():
+    table = menu_facets("ru", 5)
+    assert table.count == 5 * 2**4 - 10 and {c.family for c in table.classes} == {
+        "regularity",
+        "Block–Marschak",
+    }
+
+
+def test_a_verdict_on_pairs_says_that_larger_menus_were_left_out(cli, tmp_path):
+    rows = [
+        f"{''.join(menu)},{x},{1 + 9 * (menu == tuple('pqr') and x == 'p')}"
+        for menu in all_menus("pqr")
+        for x in menu
+    ]
+    (path := tmp_path / "menus.csv").write_text("\n".join(["menu,item,count", *rows]))
+    on_pairs, on_menus = (
+        cli("check", path, "--model", "ru", "--json", *flag).json["results"][0] for flag in ([], ["--menus"])
+    )
+    assert on_pairs["member"] and "Only the pairs" in on_pairs["note"]
+    assert not on_menus["member"] and "Only the pairs" not in on_menus["note"]
+    assert "Only the pairs" in cli("screen", path).out

@@ -3,12 +3,17 @@ from fractions import Fraction as F
 
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
+from slow_twins import CROWN
 
+import polycr as pc
 from polycr import strategies
 from polycr.choices.vectors import ChoiceVector
 from polycr.foundation.errors import InputError, LimitError
 from polycr.geometry.polytope.polyhedra import Polytope
 from polycr.membership.verdicts import check
+from polycr.models.rules.rule import Rule
+from polycr.recheck import recheck
 from polycr.shorthands import TripleModel
 from polycr.tables.facets.request import facets
 from polycr.tables.vertices import vertices
@@ -160,3 +165,61 @@ def test_sizes_past_the_limits_are_refused():
     for call in (lambda: QUARTER.vertices(6), lambda: QUARTER.check([1] * 210), lambda: three.vertices(5)):
         with pytest.raises(LimitError):
             call()
+
+
+def test_the_rules_for_ss_and_mu_give_the_facets_of_their_hulls_at_six_items():
+    assert set(facets(TWINS["ss"].hull, 6)) == set(facets("css", 6)) and facets("css", 6).count == 910
+    assert facets(TWINS["mu"].hull, 6).count == 70
+
+
+@pytest.mark.parametrize("name", TWINS)
+@given(rho=strategies.members("mu", 5) | strategies.choice_vectors(5), hidden=st.sets(st.integers(0, 9)))
+def test_unobserved_pairs_get_the_verdicts_of_the_built_in_models(name, rho, hidden):
+    values = [None if k in hidden else p for k, p in enumerate(rho)]
+    verdict = check(values, TWINS[name])
+    assert verdict.member == check(values, name).member and recheck(verdict).valid
+
+
+@pytest.mark.parametrize("name", TWINS)
+def test_the_built_in_routes_agree_with_the_general_ones(name):
+    fast = pc.model(name)
+    assert sorted(Rule.points(fast, 5).tolist()) == sorted(fast.points(5).tolist())
+    assert Rule.share(fast, 4) == fast.share(4)
+
+
+def test_a_fence_separates_from_a_rules_hull_with_a_proof_for_every_order():
+    saved = check(CROWN, TWINS["ss"].hull).to_json()
+    assert saved["member"] is False and recheck(saved).valid
+    assert not recheck({**saved, "definition": TWINS["mu"].hull.definition()}).valid
+    assert not recheck({**saved, "model": "ru"}).valid
+    saved["certificate"]["proof"]["orders"].pop()
+    assert not recheck(saved).valid
+
+
+def test_an_edited_parameter_is_noticed():
+    saved = check(["0.9", "0.7", "0.6"], QUARTER).to_json()
+    assert saved["member"] and recheck(saved).valid
+    saved["definition"]["parameters"]["λ"] = "1/2"
+    assert not recheck(saved).valid
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_has_comments_parameters_and_several_lines(tmp_path, encoding):
+    lines = [
+        "# A blend",
+        "λ = 1/4  # of the larger",
+        "",
+        "ρ(i,k) ≥ λ·max(ρ(i,j), ρ(j,k))",
+        "   + (1-λ)·min(ρ(i,j), ρ(j,k))",
+    ]
+    (path := tmp_path / "blend.rule").write_bytes("\r\n".join(lines).encode(encoding))
+    assert pc.volume(path, 3).volume == F(7, 16)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"), [("ρ(i,k) >=", "Cannot read"), ("", "Cannot read"), ("ρ(i,k) >= w", "Add a line w =")]
+)
+def test_a_bad_file_is_named_with_the_cause(cli, tmp_path, text, cause):
+    (path := tmp_path / "bad.rule").write_text(text, "utf-8")
+    run = cli("vertices", path, 3)
+    assert run.status == 2 and "bad.rule" in run.err and cause in run.err
