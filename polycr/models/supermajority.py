@@ -77,6 +77,14 @@ class Supermajority(Union):
         """Each summand is optimised alone."""
         return SummedPoints([self._summands()])  # type: ignore[list-item]
 
+    def interior(self, n: int) -> list[Any] | None:
+        """The middle of the pieces, which are solid unless τ = 0."""
+        return (
+            np.sum([part.sum(axis=0) / len(part) for part in self._summands()], axis=0).tolist()
+            if self.rate
+            else None
+        )
+
     def points(self, n: int) -> np.ndarray:
         """The corners of the pieces."""
         if (total := math.prod(map(len, self._summands()))) > MAX_CORNERS:

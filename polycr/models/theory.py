@@ -108,6 +108,12 @@ class Theory:
             else cases.bounding(self, inequality, deadline)
         )
 
+    def interior(self, n: int) -> list[Rational] | None:
+        """A point inside the hull, or None if that is flat. A named hull holds the centre of its space."""
+        if not self.definition():
+            return [self.space.stretch * p - self.space.shift for p in self.space.centre(n)]
+        return _interior(self, n)
+
     def remarks(self, rho: Any) -> list[str]:
         """Sentences to stand beside a verdict."""
         return []
@@ -223,12 +229,6 @@ class Hull(Theory):
 
         return violated_cycle(rho, self.least_contrary)
 
-    def interior(self, n: int) -> list[Rational] | None:
-        """A point inside, or None if the hull is flat. A symmetric hull is solid unless a user defined it."""
-        if not self.definition():
-            return [self.space.stretch * p - self.space.shift for p in self.space.centre(n)]
-        return _interior(self, n)
-
     def polytope(self, n: int, engine: str = "auto", jobs: int | None = None) -> "Polytope":
         """The hull in ρ, for conversion without symmetry."""
         from polycr.geometry.polytope.polyhedra import Polytope
@@ -269,7 +269,7 @@ class Mixtures(Hull):
 
     def interior(self, n: int) -> list[Rational] | None:
         """The chooser's points have the same hull, and are sooner listed."""
-        return _interior(self.chooser, n) if self.definition() and self.size is None else super().interior(n)
+        return self.chooser.interior(n)
 
 
 @functools.lru_cache(maxsize=128)

@@ -93,3 +93,11 @@ def test_screening_takes_subsets_of_the_polytopes_size_or_parts_of_data_of_that_
 def test_a_bad_model_is_refused_with_its_cause(call, message):
     with pytest.raises(pc.InputError, match=message):
         call()
+
+
+def test_the_hull_of_a_supermajority_form_needs_no_list_of_its_corners():
+    model = pc.model("ru", error_rate="1/4", items=5, collective=True)
+    # A cycle sums to at most 2 for the vertices and 3 for the errors, so to 9/4.
+    verdicts = [pc.check([p, 1 - p, *[F(1, 2)] * 2, p, *[F(1, 2)] * 5], model) for p in (F(3, 4), F(19, 25))]
+    assert [verdict.member for verdict in verdicts] == [True, False]
+    assert all(recheck(verdict).valid for verdict in verdicts)
