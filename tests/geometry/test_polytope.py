@@ -12,11 +12,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from polycr.foundation.errors import InputError, LimitError
-from polycr.geometry.conversion.engines import dual_cone, linear_symmetries
+from polycr.geometry.conversion.engines import dual_cone
 from polycr.geometry.numbers.linear import dot, rank
 from polycr.geometry.polytope import listed_cone
 from polycr.geometry.polytope.polyhedra import Polytope
 from polycr.geometry.polytope.redundancy import needed_by_incidence, needed_by_programs
+from polycr.geometry.symmetry.detection import linear_symmetries
 
 SQUARE = [(1, 0), (-1, 0), (0, 1), (0, -1)], [1, 0, 1, 0]
 

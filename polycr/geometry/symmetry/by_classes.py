@@ -34,6 +34,8 @@ def with_symmetries(
     symmetry: Permutations | None = None,
     jobs: int | None = None,
     deadline: Deadline | None = None,
+    *,
+    at_once: bool = False,
 ) -> Plain | np.ndarray:
     """The extreme rays of {x : rows·x ≥ 0}: what `plain` returns, or primitive rows of 64-bit integers.
 
@@ -48,6 +50,9 @@ def with_symmetries(
     """
     rival = _Rival(rows, symmetry or (), jobs, deadline)
     try:
+        if at_once and symmetry:
+            rival.turn = 0
+            rival.check()
         return plain(rival)
     except OutOfTime:
         if rival.found is None:
@@ -62,14 +67,14 @@ class _Rival(Deadline):
         super().__init__(parent=parent)
         self.rows, self.symmetry, self.jobs = rows, symmetry, jobs
         self.found: np.ndarray | None = None
-        self.turn = time.monotonic() + _PATIENCE
+        self.turn = time.monotonic() + _PATIENCE if symmetry else np.inf
 
     def check(self) -> None:
         if time.monotonic() >= self.turn:
             self.turn = np.inf
             rows = whole_rows(self.rows)
             generators = linear_symmetries(rows, self.symmetry)
-            if not generators and len(set(rows)) == len(rows):
+            if not self.symmetry and len(set(rows)) == len(rows):
                 generators = find_symmetries(rows, [0] * len(rows), self)
             try:
                 if generators and (search := class_search(rows, generators)):

@@ -11,9 +11,10 @@ import numpy as np
 
 from polycr.foundation import progress
 from polycr.foundation.parallel import Workers, workers
-from polycr.geometry.conversion.engines import Permutations, dual_cone, linear_symmetries
+from polycr.geometry.conversion.engines import dual_cone
 from polycr.geometry.numbers.linear import Rows, Vector, dot, rank
 from polycr.geometry.numbers.rationals import common_denominator
+from polycr.geometry.symmetry.detection import Permutations, linear_symmetries
 
 if TYPE_CHECKING:
     from polycr.geometry.symmetry.groups import Symmetry
