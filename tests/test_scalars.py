@@ -54,6 +54,7 @@ RULE = "ρ(i,k) >= w*max(ρ(i,j), ρ(j,k))"
 OF_PROBABILITIES = {
     "ChoiceVector": lambda p: pc.ChoiceVector(p).reverse(),
     "ChoiceVector of pairs": lambda p: pc.ChoiceVector(dict(zip([("a", "b"), ("c", "a"), ("b", "c")], p))),
+    "Inequality": lambda p: pc.Inequality(tuple(p), p[0]).value([1, 1, 1]),
     "Inequality.value": lambda p: pc.Inequality((1, -1, 1), 1).value(p),
     "check": lambda p: [plain(pc.check(p, model)) for model in pc.Model],
     "check_groups": lambda p: pc.check_groups(p, ["mu", "ru"]),
@@ -99,14 +100,14 @@ OF_INTEGERS = {
     "find_counterexample": lambda w: pc.find_counterexample(
         lambda rho: rho["a", "b"] < 1, strategies.choice_vectors(w(3)), examples=w(127), seed=w(127)
     ),
-    "facets": lambda w: pc.facets("ru", w(4), cache=False),
+    "facets": lambda w: pc.facets("ru", w(4), cache=False, jobs=w(1), time_limit=w(127)),
     "vertices": lambda w: pc.vertices("ss", w(4)),
     "volume": lambda w: pc.volume("ss", w(4), cache=False),
-    "estimate_volume": lambda w: pc.estimate_volume("wu", w(4), samples=127),
+    "estimate_volume": lambda w: pc.estimate_volume("wu", w(4), samples=w(127), seed=w(127)),
     "menu_facets": lambda w: pc.menu_facets("ru", w(3)),
     "TripleModel.volume": lambda w: pc.TripleModel(RULE, w=w(1)).volume(w(3)),
     "region_inequalities": lambda w: list(pc.region_inequalities("ss", [w(2), w(0), w(1)], items=range(3))),
-    "screen": lambda w: pc.screen(data(), [w(3)]),
+    "screen": lambda w: pc.screen(data(), [w(3)], worst=w(2)),
     "read_choices": lambda w: pc.check_groups(pc.read_choices(choices(w)), "ru"),
     "test": lambda w: pc.test(data(), "css", draws=w(127), seed=w(127), cache=False),
     "test_groups": lambda w: pc.test_groups(data(), "css", draws=w(127), seed=w(127), cache=False),
@@ -179,6 +180,7 @@ def test_a_figure_takes_fractions_of_machine_integers(name):
 @pytest.mark.parametrize(
     "entry",
     [
+        pc.ChoiceVector,
         pc.ranking_function,
         pc.admitted_rankings,
         lambda p: pc.Polytope.from_points([p]),

@@ -109,9 +109,7 @@ def _solids(args: argparse.Namespace) -> "Figure":
     if args.figure == "models":
         return regions.plot_models(args.models or regions.PAPER_MODELS, **shown)
     if args.figure == "difficulty":
-        if len(ranking := options.integers(args.ranking, "--ranking")) != 3:
-            raise InputError(f"--ranking has {len(ranking)} ranks. Give three, for ab, ac and bc.")
-        return regions.plot_difficulty(ranking, **shown)
+        return regions.plot_difficulty(options.integers(args.ranking, "--ranking"), **shown)
     return regions.plot_hardest(**shown)
 
 

@@ -85,5 +85,8 @@ def test_wrong_sizes_are_refused():
         common_ranking_hull(range(1, 11))
     with pytest.raises(InputError, match="needs 3 items"):
         hardest_pair([1] * 6)
-    with pytest.raises(InputError, match="unobserved"):
-        hardest_pair([1, None, 1])
+
+
+def test_an_unobserved_pair_rules_out_only_what_every_value_of_it_would():
+    assert hardest_pair(["0.55", "0.15", "0.85"]).identified == ("a", "b")
+    assert len(hardest_pair(["0.55", None, "0.85"]).candidates) == 3

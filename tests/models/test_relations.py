@@ -3,23 +3,30 @@
 import csv
 import gzip
 import itertools
+import json
+import lzma
 import random
 from fractions import Fraction as F
+from pathlib import Path
 
+import numpy as np
 import pytest
 from model_kinds import relations
 
 import polycr as pc
 from polycr.foundation.deadline import Deadline
+from polycr.geometry.numbers.linear import rank
 from polycr.models.catalogue import RELATION_NAMES
 from polycr.recheck import hulls, recheck
+
+STORED = Path(__file__).parents[2] / "data" / "ties"
 
 
 def relation(n, arcs):
     return [int(pair in arcs) for pair in itertools.permutations(range(n), 2)]
 
 
-@pytest.mark.parametrize(("name", "count"), zip(RELATION_NAMES, (106, 563, 191, 128)))
+@pytest.mark.parametrize(("name", "count"), list(zip(RELATION_NAMES, (106, 563, 191, 128))))
 def test_four_items_have_the_relations_of_the_definition_and_the_facets_of_normaliz(name, count):
     assert sorted(pc.vertices(name, 4)) == sorted(relations(4, name))
     table = pc.facets(name, 4)
@@ -97,3 +104,32 @@ def test_the_wrong_kind_of_data_is_refused(cli, tmp_path):
     assert "no counts" in cli("check", shares, "--model", "weak-orders").err
     assert "--ties drop" in cli("check", shares, "--model", "weak-orders", "--ties", "drop").err
     assert "no such form" in cli("facets", "weak-orders", 3, "--menus").err
+
+
+@pytest.mark.parametrize("every", [40, pytest.param(1, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("path", sorted(STORED.glob("*.json.xz")), ids=lambda path: path.name)
+def test_a_stored_table_holds_distinct_facets_with_the_stated_orbits(path, every):
+    table = json.loads(lzma.decompress(path.read_bytes()))
+    n, seen = table["n"], set()
+    arcs = list(itertools.permutations(range(n), 2))
+    moves = [[arcs.index((p[i], p[j])) for i, j in arcs] for p in itertools.permutations(range(n))]
+    moves += [[move[arcs.index((j, i))] for i, j in arcs] for move in moves]
+    points = np.array(relations(n, table["model"]), int)
+    assert table["count"] == sum(entry["orbit_size"] for entry in table["classes"])
+    for entry in table["classes"][:: every if n > 4 else 1]:
+        c = np.array(entry["coefficients"])
+        tight = np.insert(points[points @ c == entry["bound"]], 0, 1, axis=1)
+        assert (points @ c).max() == entry["bound"] and rank((tight.T @ tight).tolist()) == len(arcs)
+        orbit = set(map(tuple, c[moves].tolist()))
+        assert len(orbit) == entry["orbit_size"] and min(orbit) not in seen
+        seen.add(min(orbit))
+
+
+@pytest.mark.parametrize(
+    ("name", "n"),
+    [(name, 4) for name in RELATION_NAMES]
+    + [pytest.param(name, 5, marks=pytest.mark.slow) for name in RELATION_NAMES if name != "semiorders"],
+)
+def test_the_complete_stored_tables_regenerate(name, n):
+    saved = json.loads(lzma.decompress((STORED / f"{name}_{n}.json.xz").read_bytes()))
+    assert pc.facets(name, n).to_json() == saved

@@ -58,6 +58,8 @@ def plot_difficulty(ranking: Iterable[Any] = (1, 2, 3), *, point: Any = None, vi
     from polycr.difficulty.common import common_ranking_hull, difficulty_regions
 
     ranks, rho = list(ranking), three_items(point)
+    if len(ranks) != 3:
+        raise InputError(f"The ranking has {len(ranks)} ranks. Give three, for ab, ac and bc.")
     names = item_labels(rho)
     regions = [
         _region(Polytope.from_points(p), order, names) for order, p in difficulty_regions(ranks).items()
