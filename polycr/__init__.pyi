@@ -21,6 +21,7 @@ from .difficulty.graphs import rank_grid as rank_grid
 from .difficulty.hardest import hardest_pair as hardest_pair
 from .difficulty.loops import admitted_rankings as admitted_rankings
 from .difficulty.rankings import ranking_function as ranking_function
+from .evidence.comparison import compare as compare
 from .foundation.errors import InputError as InputError
 from .foundation.errors import LimitError as LimitError
 from .foundation.errors import PolycrError as PolycrError

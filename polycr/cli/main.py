@@ -26,6 +26,7 @@ COMMANDS = {
     "range": "bound an unobserved pair's probability under a hull",
     "screen": "count the subsets of items that violate each model",
     "test": "test whether sampled choices fit a hull",
+    "compare": "weigh models of one chooser by Bayes factors and likelihood tests",
     "tastes": "test whether subjects share their tastes in a yes/no task",
     "simulate": "estimate the test's size and power by simulation",
     "verify": "check the paper's claims",

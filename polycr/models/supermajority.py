@@ -24,7 +24,7 @@ MAX_CORNERS = 20_000
 class Supermajority(Union):
     """A chooser who means to follow one vertex of a hull on `size` items."""
 
-    keeps = Keeps.NOTHING
+    keeps, closed_form = Keeps.NOTHING, "errors"
     size: int
 
     def __init__(self, hull: Hull, size: int, error_rate: Any) -> None:

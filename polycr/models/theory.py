@@ -64,6 +64,8 @@ class Theory:
     size: int | None = None
     one_class = False
     """Whether all vertices are relabellings of one, so that `points` is cheap at any n."""
+    closed_form: Literal["signs", "staircases", "partial orders", "errors"] | None = None
+    """What the model's chance under Beta laws is a sum over; `evidence.closed_forms` does each sum."""
 
     def definition(self) -> dict[str, Any] | None:
         """What `recheck` needs beyond the name: nothing, for a model that it knows."""

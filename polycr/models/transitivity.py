@@ -70,3 +70,4 @@ class Transitivity(Rule):
 SS = Transitivity(Model.SS, "ρ(i,k) >= max(ρ(i,j), ρ(j,k))", Limits(check=200, vertices=7, volume=7))
 MU = Transitivity(Model.MU, "ρ(i,k) >= min(ρ(i,j), ρ(j,k))", Limits(check=200, vertices=7, volume=7))
 WU = Transitivity(Model.WU, "ρ(i,k) >= 1/2", Limits(check=200, vertices=6, volume=40))
+SS.closed_form, MU.closed_form, WU.closed_form = "staircases", "partial orders", "signs"

@@ -1,0 +1,1 @@
+"""The evidence for one chooser's model: Bayes factors and likelihood tests on independent trials."""
