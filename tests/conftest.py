@@ -1,12 +1,15 @@
 import json
+import math
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from polycr.cli.main import main
+from polycr.geometry.numbers.machine import UNCOMPILED
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=50, suppress_health_check=list(HealthCheck)
@@ -19,6 +22,18 @@ SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
 @pytest.fixture(scope="session", autouse=True)
 def _private_cache(tmp_path_factory):
     os.environ["POLYCR_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled_kernels():
+    """Small inputs would otherwise never reach the compiled kernels."""
+    UNCOMPILED.seconds = 0
+
+
+@pytest.fixture(scope="session")
+def uncompiled():
+    """A context in which each kernel that can do so runs without numba."""
+    return lambda: mock.patch.multiple(UNCOMPILED, seconds=math.inf)
 
 
 @pytest.fixture(scope="session")

@@ -68,4 +68,4 @@ def test_a_command_compiles_on_a_full_disk(run):
 
 def test_every_kernel_has_the_shared_decorator():
     sources = Path(polycr.__file__).parent.rglob("*.py")
-    assert [path.name for path in sources if "jit(" in path.read_text()] == ["machine.py"]
+    assert [path.name for path in sources if "jit(" in path.read_text()] == ["compiler.py"]

@@ -32,13 +32,13 @@ def pivot_columns(rows: Rows) -> list[int]:
     if not len(rows):
         return []
     echelon, _, count = _scaled(rows).rref()
-    return [next(k for k, entry in enumerate(row) if entry) for row in echelon.tolist()[:count]]
+    return [next(k for k in range(i, len(rows[0])) if echelon[i, k]) for i in range(count)]
 
 
 def nullspace(rows: Rows, width: int) -> list[Vector]:
     """Primitive integer vectors that span {x : rows·x = 0}, in `width` coordinates."""
     basis, count = _scaled(rows if len(rows) else [[0] * width]).nullspace()
-    return [primitive(int(basis[i, k]) for i in range(width)) for k in range(count)]
+    return [primitive([int(basis[i, k]) for i in range(width)]) for k in range(count)]
 
 
 def gcd_on_kernel(form: Sequence[Rational], rows: Rows) -> int:
@@ -78,9 +78,32 @@ def integers(rows: Any) -> np.ndarray:
         return np.array(rows, object)
 
 
+def magnitude(array: np.ndarray) -> int:
+    """The largest absolute entry."""
+    return max(int(array.max(initial=0)), -int(array.min(initial=0)))
+
+
 def product(left: np.ndarray, right: Any) -> np.ndarray:
     """left @ right for integers of any size, in machine words where no sum can overflow."""
     right = right if isinstance(right, np.ndarray) else integers(right)
-    a, b = (max(1, int(side.max(initial=0)), -int(side.min(initial=0))) for side in (left, right))
-    kind = np.int64 if a * b * len(right) < 2**63 else object
+    kind = np.int64 if max(1, magnitude(left)) * max(1, magnitude(right)) * len(right) < 2**63 else object
     return left.astype(kind, copy=False) @ right.astype(kind, copy=False)
+
+
+def primitive_rows(rows: np.ndarray) -> np.ndarray:
+    """Each row of integers divided by its gcd."""
+    return rows // np.maximum(1, np.gcd.reduce(rows, axis=1, initial=0))[:, None]
+
+
+def tuples(rows: np.ndarray) -> list[Vector]:
+    """The rows of an array, in Python's integers."""
+    return list(zip(*rows.T.tolist())) if rows.shape[1] else [()] * len(rows)
+
+
+def sorted_tuples(rows: np.ndarray) -> list[Vector]:
+    """`tuples`, in lexicographic order."""
+    return (
+        sorted(tuples(rows))
+        if rows.dtype == object or not rows.size
+        else tuples(rows[np.lexsort(rows.T[::-1])])
+    )

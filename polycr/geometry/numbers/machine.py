@@ -1,54 +1,124 @@
-"""What the compiled kernels share: their decorator, and arithmetic on machine integers."""
+"""What the compiled kernels share: their decorator, and arithmetic on machine integers.
 
-import contextlib
+numba takes longer to load than most jobs take. So importing a kernel costs nothing, and one that states
+its `cost` runs uncompiled until the process has spent about as long that way as loading would take.
+"""
+
+import functools
 import math
-import os
+import threading
+import time
+import types
 from collections.abc import Callable
 from typing import Any
 
-import numba
 import numpy as np
-from numba.core.caching import FunctionCache
-from numba.extending import intrinsic
 
-from polycr.geometry.numbers.linear import Rows
+from polycr.geometry.numbers.linear import Rows, magnitude
 
 SAFE = 2.0**61
 """A product is formed only if a bound on it is under this, so that two may be added in 64 bits."""
 
+Function = Callable[..., Any]
 
-class _OptionalCache(FunctionCache):
-    """numba's cache of machine code, in which a failure to read or write costs only a compilation."""
+_LOADING = threading.RLock()
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+
+class Allowance:
+    """The processor seconds that this process may still spend on uncompiled kernels."""
+
+    def __init__(self, seconds: float) -> None:
+        self.seconds = seconds
+
+    def covers(self, nanoseconds: float) -> bool:
+        """Whether work of this estimated length should run uncompiled."""
+        return nanoseconds < 1e9 * self.seconds
+
+    def spend(self, function: Function, *arguments: Any) -> Any:
+        """Call a function, and charge its time."""
+        left, started = self.seconds, time.thread_time()
         try:
-            return super().load_overload(signature, context)
-        except Exception:  # A file cut short can make unpickling raise nearly anything.
-            self._forget()
-            return None
-
-    def save_overload(self, signature: Any, code: Any) -> None:
-        try:
-            super().save_overload(signature, code)
-        except Exception:
-            # The index is written first, and may now point to the code of an older source.
-            self._forget()
-
-    def _forget(self) -> None:
-        with contextlib.suppress(OSError):
-            os.unlink(self._cache_file._index_path)
+            return function(*arguments)
+        finally:  # The calls inside this one have been charged already.
+            self.seconds = min(self.seconds, left - (time.thread_time() - started))
 
 
-def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """The decorator of every kernel: `numba.njit` without the GIL, and cached on disk where that works."""
+UNCOMPILED = Allowance(0.4)
 
-    def decorate(function: Callable[..., Any]) -> Any:
-        kernel = numba.njit(nogil=True, **options)(function)
-        with contextlib.suppress(RuntimeError, OSError):  # numba found no folder that it can write.
-            kernel._cache = _OptionalCache(function)
-        return kernel
 
-    return decorate
+class _Kernel:
+    """Stands for numba's dispatcher, in Python and in other kernels."""
+
+    def __init__(self, function: Any, cost: Function | None, twin: Function | None, options: Any) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func, self._cost, self._twin, self._options = function, cost, twin, options
+        self._made: Any = None
+
+    @property
+    def dispatcher(self) -> Any:
+        if self._made is None:
+            with _LOADING:
+                from polycr.geometry.numbers import compiler
+
+                UNCOMPILED.seconds = min(UNCOMPILED.seconds, 0)
+                self._made = self._made or compiler.dispatcher(self.py_func, self._options)
+        return self._made
+
+    @functools.cached_property
+    def uncompiled(self) -> Function:
+        """The twin, or else the kernel's own code, calling the uncompiled form of other kernels."""
+        if self._twin:
+            return self._twin
+        code, scope = self.py_func.__code__, self.py_func.__globals__
+        called = (name for name in code.co_names if isinstance(scope.get(name), _Kernel | _Instruction))
+        function = types.FunctionType(code, scope | {name: scope[name].uncompiled for name in called})
+        return np.errstate(over="ignore")(function) if self._cost else function  # Bit sets wrap round.
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") and name != "_numba_type_":
+            raise AttributeError(name)
+        return getattr(self.dispatcher, name)
+
+    def __call__(self, *arguments: Any) -> Any:
+        if UNCOMPILED.seconds > 0 and self._cost and UNCOMPILED.covers(self._cost(*arguments)):
+            return UNCOMPILED.spend(self.uncompiled, *arguments)
+        return (self._made or self.dispatcher)(*arguments)
+
+    def __reduce__(self) -> str:
+        return self.py_func.__qualname__
+
+
+def compiled(*, cost: Function | None = None, twin: Function | None = None, **options: Any) -> Function:
+    """The decorator of every kernel: `numba.njit` without the GIL, and cached on disk where that works.
+
+    `cost` estimates from the arguments the nanoseconds of an uncompiled call. That runs the kernel's own
+    code in Python, or its `twin`, which gives the same result by operations on whole arrays.
+    """
+    return lambda function: _Kernel(function, cost, twin, options)
+
+
+class _Instruction:
+    """One machine instruction on a word, for kernels to call."""
+
+    def __init__(self, emit: Function, uncompiled: Function) -> None:
+        self._emit, self.uncompiled = emit, uncompiled
+
+    @functools.cached_property
+    def _numba_type_(self) -> Any:
+        from polycr.geometry.numbers import compiler
+
+        return compiler.instruction(self._emit)
+
+
+popcount: Any = _Instruction(
+    lambda builder, word, _: builder.ctpop(word), lambda word: (int(word) % 2**64).bit_count()
+)
+"""The number of set bits."""
+
+trailing_zeros: Any = _Instruction(
+    lambda builder, word, false: builder.cttz(word, false), lambda word: int(word & -word).bit_length() - 1
+)
+"""The position of the lowest set bit."""
 
 
 def as_array(rows: Rows, width: int) -> np.ndarray:
@@ -57,27 +127,6 @@ def as_array(rows: Rows, width: int) -> np.ndarray:
     if magnitude(array) * width >= SAFE:
         raise OverflowError
     return array
-
-
-def magnitude(array: np.ndarray) -> int:
-    """The largest absolute entry."""
-    return max(int(array.max(initial=0)), -int(array.min(initial=0)))
-
-
-@intrinsic
-def popcount(_context: Any, word: Any) -> Any:
-    """The number of set bits, as one instruction."""
-    return numba.int64(word), lambda _context, builder, _signature, arguments: builder.ctpop(arguments[0])
-
-
-@intrinsic
-def trailing_zeros(_context: Any, word: Any) -> Any:
-    """The position of the lowest set bit, as one instruction."""
-
-    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], context.get_constant(numba.boolean, False))
-
-    return numba.int64(word), emit
 
 
 @compiled()
