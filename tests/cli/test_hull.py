@@ -105,7 +105,7 @@ def test_ctrl_c_stops_a_hopeless_conversion_and_leaves_no_worker(tmp_path, engin
     )
     try:
         watched = psutil.Process(process.pid)
-        while not any(child.cpu_times().user > 0.5 for child in watched.children()):
+        while watched.cpu_times().user < 2 and all(c.cpu_times().user < 0.5 for c in watched.children()):
             assert process.poll() is None
             time.sleep(0.05)
         workers = watched.children(recursive=True)

@@ -12,11 +12,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from polycr.foundation.errors import InputError, LimitError
-from polycr.geometry.conversion.engines import dual_cone
+from polycr.geometry.conversion.engines import convert, dual_cone
 from polycr.geometry.numbers.linear import dot, rank
 from polycr.geometry.polytope import listed_cone
 from polycr.geometry.polytope.polyhedra import Polytope
-from polycr.geometry.polytope.redundancy import needed_by_incidence, needed_by_programs
+from polycr.geometry.polytope.redundancy import incidence, needed_by_incidence, needed_by_programs
 from polycr.geometry.symmetry.detection import linear_symmetries
 
 SQUARE = [(1, 0), (-1, 0), (0, 1), (0, -1)], [1, 0, 1, 0]
@@ -106,7 +106,7 @@ def test_redundant_rows_are_named_and_the_first_of_equals_stays():
 def test_both_ways_of_removing_redundancy_agree(case):
     rows, lines = case
     dual, _ = dual_cone(rows, lines, width=len(rows[0]), engine="cddlib")
-    assert needed_by_programs(rows, lines) == needed_by_incidence(rows, dual)
+    assert needed_by_programs(rows, lines) == needed_by_incidence(incidence(rows, dual), len(dual))
 
 
 def test_redundancy_is_removed_where_conversion_is_hopeless():
@@ -199,9 +199,9 @@ def test_the_engine_can_use_symmetries_that_rescale_rows(monkeypatch):
 
     def spy(rows, lines, **options):
         usable.append(len(linear_symmetries(rows, options["symmetry"])))
-        return dual_cone(rows, lines, **options)
+        return convert(rows, lines, **options)
 
-    monkeypatch.setattr(listed_cone, "dual_cone", spy)
+    monkeypatch.setattr(listed_cone, "convert", spy)
     maps = ["1/2 - x1, x2", "1/6x2, 6x1"]
     box = Polytope.from_inequalities(SQUARE[0], ["1/2", 0, 3, 0], symmetries=maps)
     assert len(Polytope.from_points(box.vertices, symmetries=maps).facets) == 4

@@ -36,10 +36,10 @@ class Optimum:
     point: tuple[Fraction, ...] | None = None
 
 
-def is_small(rows: int, width: int) -> bool:
+def is_small(rows: int, width: int, most_steps: int = 300_000) -> bool:
     """Whether the upper bound theorem promises that a cone converts in a blink."""
     half = max(0, min(width, rows) - 1) // 2
-    return rows * width * math.comb(rows - half, half) <= 300_000
+    return rows * width * math.comb(rows - half, half) <= most_steps
 
 
 def dual_cone(rows: Rows, lines: Rows = (), *, width: int, deadline: Deadline | None = None) -> Generators:

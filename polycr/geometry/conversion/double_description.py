@@ -1,36 +1,35 @@
-"""The double description method in machine integers.
+"""The double description method in machine integers, as one kernel, for searches that convert many cones.
 
+Its steps are those of `insertion.GrowingCone`, which stands in for it until the compiler is worth loading.
 The kernel does a slice of work and returns, so that its driver hears Ctrl-C, keeps to a deadline,
 and owns all memory. It raises OverflowError, and never wraps round, if 64 bits are too few.
 """
 
 import numpy as np
 
-from polycr.foundation import progress
 from polycr.foundation.deadline import Deadline, OutOfTime
-from polycr.geometry.conversion.incidence import (
-    BLOCK,
-    COUNTER_ROWS,
-    fingerprints,
-    is_covered,
-    near_rays,
-    transposed,
-)
-from polycr.geometry.numbers.machine import SAFE, combine, compiled
+from polycr.geometry.conversion.edges import scan_edges
+from polycr.geometry.conversion.insertion import GrowingCone
+from polycr.geometry.numbers.machine import SAFE, UNCOMPILED, combine, compiled, popcount
 
 _DONE, _PAUSED, _FULL, _OVERFLOW = range(4)
 _ROW, _RANK, _RAYS, _END, _CURSOR = range(5)
 _FIRST_SLICE, _LONGEST_SLICE = 1_000_000, 200_000_000
+_NANOSECONDS_A_ROW = 300_000
 
 
 def extreme_rays(
-    rows: np.ndarray, deadline: Deadline, most_bytes: float = np.inf, *, show: bool = False
+    rows: np.ndarray, deadline: Deadline, most_bytes: float = np.inf
 ) -> tuple[np.ndarray, np.ndarray]:
     """The extreme rays and a basis of the lines of {x : rows·x ≥ 0}.
 
     Rows are inserted in lexicographic order, which fills the faces of a 0/1 polytope one at a time
     and keeps the intermediate cones small. Raises OutOfTime past the deadline or `most_bytes`.
     """
+    if UNCOMPILED.covers(_NANOSECONDS_A_ROW * len(rows)) and (
+        found := UNCOMPILED.spend(_stepwise, rows.astype(np.int64), deadline, most_bytes)
+    ):
+        return found
     width = rows.shape[1]
     rows = np.ascontiguousarray(rows[np.lexsort(rows.T[::-1])], np.int64)
     lines, state = np.eye(width, dtype=np.int64), np.zeros(5, np.int64)
@@ -45,10 +44,20 @@ def extreme_rays(
             if 2 * (rays.nbytes + tight.nbytes) > most_bytes:
                 raise OutOfTime
             rays, tight = np.vstack([rays, np.zeros_like(rays)]), np.hstack([tight, np.zeros_like(tight)])
-        if show:
-            progress.report(f"Double description: {state[_RAYS]:,} rays", int(state[_ROW]), len(rows))
         work = min(work + work // 4, _LONGEST_SLICE)
     return rays[: state[_RAYS]].copy(), lines[state[_RANK] :]
+
+
+def _stepwise(
+    rows: np.ndarray, deadline: Deadline, most_bytes: float
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """`extreme_rays` without the kernel, or None where the limits on words or memory are for it to judge."""
+    cone = GrowingCone(rows)
+    for _ in cone.grow(cone.lexicographic()):
+        deadline.check()
+        if not cone.vectors.are_words or 2 * (cone.vectors.exact.nbytes + cone.tight.nbytes) > most_bytes:
+            return None
+    return cone.generators()
 
 
 @compiled()
@@ -62,7 +71,6 @@ def _advance(
     an insertion, the new rays that stem from the old rays before state[_CURSOR] follow, up to state[_END].
     """
     values, spare = np.empty(len(rays), np.int64), np.empty(len(lines), np.int64)
-    near = np.empty(len(rays), np.int64)
     while state[_ROW] < len(rows):
         if work < 0:
             return _PAUSED
@@ -81,7 +89,7 @@ def _advance(
             state[_RANK] += 1
             count += 1
         else:
-            status, work = _cross(rays, tight, values, near, state, work)
+            status, work = _cross(rays, tight, values, state, work)
             if status != _DONE:
                 return status
             count = _discard(rays, tight, values, count, state[_END], index)
@@ -138,52 +146,29 @@ def _trade_line(
 
 @compiled()
 def _cross(
-    rays: np.ndarray, tight: np.ndarray, values: np.ndarray, near: np.ndarray, state: np.ndarray, work: int
+    rays: np.ndarray, tight: np.ndarray, values: np.ndarray, state: np.ndarray, work: int
 ) -> tuple[int, int]:
-    """Append the ray in which the row's hyperplane meets each edge from a negative to a positive ray.
-
-    Two rays span an edge if they share rank - 2 tight rows and no third ray is tight on all the
-    shared ones. Such a third ray is itself near, so only the near rays are searched.
-    """
-    count, words, need = state[_RAYS], (state[_ROW] >> 6) + 1, state[_RANK] - 2
+    """Append the ray in which the row's hyperplane meets each edge from a negative to a positive ray."""
+    count, words, need, end = state[_RAYS], (state[_ROW] >> 6) + 1, state[_RANK] - 2, state[_END]
     balance = 0
     for r in range(count):
         balance += (values[r] > 0) - (values[r] < 0)
-    side = -1 if balance >= 0 else 1  # Scan from the smaller side.
-    by_row, sizes = transposed(tight, words, count)
-    shared, prints = np.empty(words, np.int64), np.empty(count, np.int64)
-    counters, own = np.empty((COUNTER_ROWS, BLOCK), np.int64), np.empty(64 * words, np.int64)
-    for r in range(state[_CURSOR], count):
-        if values[r] * side <= 0:
-            continue
-        found = near_rays(tight, by_row, count, r, need, own, counters, near)
-        work -= count * sizes[r] // 64 + found * words
-        # A ray on just rank - 1 rows has them independent, so any rank - 2 of them define an edge.
-        simple = sizes[r] == need + 1
-        if not simple:
-            fingerprints(tight, words, r, near, found, prints)
-        end = state[_END]
-        for a in range(found):
-            other = near[a]
-            if values[other] * side >= 0:
-                continue
-            for w in range(words):
-                shared[w] = tight[w, r] & tight[w, other]
-            if not simple and sizes[other] != need + 1:
-                work -= found // 4
-                if is_covered(tight, shared, near, prints, found, a):
-                    continue
-            if end == len(rays):
-                return _FULL, work
-            if not combine(abs(values[other]), rays[r], -abs(values[r]), rays[other], rays[end]):
-                return _OVERFLOW, work
-            for w in range(len(tight)):
-                tight[w, end] = shared[w] if w < words else 0
-            end += 1
-        state[_END], state[_CURSOR] = end, r + 1
-        if work < 0:
-            return _PAUSED, work
-    return _DONE, work
+    roles, simple = np.empty(count, np.int64), np.empty(count, np.bool_)
+    for r in range(count):
+        roles[r], size = values[r] if balance < 0 else -values[r], 0  # Scan from the smaller side.
+        for w in range(words):
+            size += popcount(tight[w, r])
+        simple[r] = size == need + 1
+    pairs = np.empty((len(rays) - end, 2), np.int64)
+    found, cursor, work = scan_edges(tight, words, roles, simple, need, state[_CURSOR], work, pairs)
+    for k in range(found):
+        x, y = pairs[k, 0], pairs[k, 1]
+        if not combine(abs(values[y]), rays[x], -abs(values[x]), rays[y], rays[end + k]):
+            return _OVERFLOW, work
+        for w in range(len(tight)):
+            tight[w, end + k] = tight[w, x] & tight[w, y]
+    state[_END], state[_CURSOR] = end + found, cursor
+    return _DONE if cursor == count else _PAUSED if work < 0 else _FULL, work
 
 
 @compiled()

@@ -1,15 +1,30 @@
 """Conversion between the two descriptions of a cone, on whichever engine suits it."""
 
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from polycr.foundation.errors import InputError, excerpt
 from polycr.geometry.conversion import cddlib
-from polycr.geometry.numbers.linear import Rows, dot, nullspace, pivot_columns
-from polycr.geometry.numbers.rationals import primitive
-from polycr.geometry.symmetry.by_classes import with_symmetries
-from polycr.geometry.symmetry.detection import Permutations
+from polycr.geometry.numbers.linear import Rows, Vector, integers, primitive_rows, sorted_tuples, tuples
+from polycr.geometry.symmetry.detection import Permutations, whole_rows
 
 ENGINES = ("auto", "symmetric", "cddlib")
+
+_TINY = 3000
+
+
+class Conversion(NamedTuple):
+    """A cone's rays as an integer array, and its lines.
+
+    Where the engine knows them, `incidence` gives for each of some given rows, or zero, the rays on it
+    as packed bits.
+    """
+
+    rays: np.ndarray
+    lines: list[Vector]
+    incidence: Callable[[list[Vector]], np.ndarray] | None = None
 
 
 def checked_engine(engine: str) -> str:
@@ -19,7 +34,17 @@ def checked_engine(engine: str) -> str:
     return engine
 
 
-def dual_cone(
+def dual_cone(rows: Rows, lines: Rows = (), *, width: int, **options: Any) -> cddlib.Generators:
+    """The rays that `convert` finds, as sorted tuples, and the lines.
+
+    >>> dual_cone([(1, 0, 0), (1, 1, 0), (1, 0, 1)], width=3)
+    ([(0, 0, 1), (0, 1, 0), (1, -1, -1)], [])
+    """
+    found = convert(rows, lines, width=width, **options)
+    return sorted_tuples(found.rays), found.lines
+
+
+def convert(
     rows: Rows,
     lines: Rows = (),
     *,
@@ -27,46 +52,42 @@ def dual_cone(
     symmetry: Permutations | None = None,
     engine: str = "auto",
     jobs: int | None = None,
-) -> cddlib.Generators:
-    """Minimal primitive generators (rays, lines) of {x : rows·x ≥ 0, lines·x = 0}.
+) -> Conversion:
+    """Minimal primitive generators of {x : rows·x ≥ 0, lines·x = 0}, for rationals of any size.
 
     `symmetry` lists permutations of `rows`. Those that a linear map induces on the rows exactly as
-    scaled speed up the work; any others are not used. Without it, symmetries are sought once the work
-    stalls. `auto` gives tiny cones to cddlib, which needs no compiler,
-    and the rest to the machine-integer kernel. Overflow falls back on cddlib.
-
-    >>> sorted(dual_cone([(1, 0, 0), (1, 1, 0), (1, 0, 1)], width=3)[0])
-    [(0, 0, 1), (0, 1, 0), (1, -1, -1)]
+    scaled speed up the work; any others are not used. `auto` gives tiny cones to cddlib, which starts
+    sooner, and the rest to double description, with a search by classes if that stalls.
     """
-    if checked_engine(engine) == "symmetric" or (engine == "auto" and not cddlib.is_small(len(rows), width)):
-        try:
-            return _on_kernel(rows, lines, width, symmetry or (), jobs, engine == "symmetric")
-        except OverflowError:
-            pass
-    return cddlib.dual_cone(rows, lines, width=width)
+    if checked_engine(engine) == "cddlib" or (engine == "auto" and cddlib.is_small(len(rows), width, _TINY)):
+        listed, lines = cddlib.dual_cone(rows, lines, width=width)
+        return Conversion(integers(listed).reshape(len(listed), width), lines)
+    from polycr.geometry.conversion.insertion import completed_cone
+    from polycr.geometry.conversion.subspaces import Pointed
+    from polycr.geometry.symmetry.by_classes import with_symmetries
 
-
-def _on_kernel(
-    rows: Rows, equations: Rows, width: int, symmetry: Permutations, jobs: int | None, at_once: bool
-) -> cddlib.Generators:
-    from polycr.geometry.conversion.double_description import extreme_rays
-    from polycr.geometry.numbers.machine import as_array
-
-    lines = nullspace([*rows, *equations], width)
-    if equations:
-        basis = nullspace(equations, width)
-        rows = [[dot(row, vector) for vector in basis] for row in rows]
-    # In the coordinates `kept`, the rows have full rank and the cone is pointed.
-    kept = pivot_columns(rows)
-    if not kept:
-        return [], lines
-    reduced = [[row[k] for k in kept] for row in rows]
-    array = as_array(list(set(map(primitive, reduced))), len(kept))
+    cone = Pointed.of(whole_rows(rows) if symmetry and len(rows) else rows, lines, width)
+    if not symmetry and not cddlib.is_small(*cone.rows.shape):
+        cone = cone.solid()
+    if not len(cone.basis):
+        return Conversion(cone.basis, cone.lines)
+    scaled, reduced = tuples(cone.rows), tuples(primitive_rows(cone.rows))
+    distinct = {row: given for row, given in zip(reduced, scaled) if any(row)}
     found = with_symmetries(
-        reduced, lambda deadline: extreme_rays(array, deadline, show=True)[0], symmetry, jobs, at_once=at_once
+        scaled if symmetry else list(distinct.values()),
+        lambda deadline: completed_cone(integers(list(distinct)), deadline),
+        symmetry,
+        jobs,
+        at_once=engine == "symmetric",
     )
-    if equations:
-        return list(map(primitive, (found.astype(object) @ np.array(basis, object)[kept]).tolist())), lines
-    rays = np.zeros((len(found), width), np.int64)
-    rays[:, kept] = found
-    return list(map(tuple, rays.tolist())), lines
+    if isinstance(found, np.ndarray):
+        return Conversion(cone.lifted(found), cone.lines)
+    rays = found.generators()[0]
+    del found.vectors  # Only the incidences need to last.
+
+    def incidence(wanted: list[Vector]) -> np.ndarray:
+        places, own = {row: k for k, row in enumerate(distinct)}, dict(zip(map(tuple, rows), reduced))
+        on = np.vstack([found.incidence(), np.packbits(np.ones(len(rays), bool), bitorder="little")])
+        return on[[places.get(own.get(row, ()), -1) for row in wanted]]
+
+    return Conversion(cone.lifted(rays), cone.lines, incidence)

@@ -5,7 +5,7 @@ Bit i of tight[:, r], in 64-bit words, says that row i vanishes on ray r.
 
 import numpy as np
 
-from polycr.geometry.numbers.machine import compiled, popcount, trailing_zeros
+from polycr.geometry.numbers.machine import compiled, trailing_zeros
 
 BLOCK = 64
 """Words of rays that are counted together; their counters stay in the fastest cache."""
@@ -14,17 +14,16 @@ COUNTER_ROWS = 40
 
 
 @compiled()
-def transposed(tight: np.ndarray, words: int, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """For each row the bit set of rays on it, and for each ray the number of its rows."""
-    by_row, sizes = np.zeros((64 * words, count // 64 + 1), np.int64), np.zeros(count, np.int64)
+def transposed(tight: np.ndarray, words: int, count: int) -> np.ndarray:
+    """For each row, the bit set of the rays on it."""
+    by_row = np.zeros((64 * words, count // 64 + 1), np.int64)
     for w in range(words):
         for r in range(count):
             bits = tight[w, r]
-            sizes[r] += popcount(bits)
             while bits:
                 by_row[64 * w + trailing_zeros(bits), r >> 6] |= 1 << (r & 63)
                 bits &= bits - 1
-    return by_row, sizes
+    return by_row
 
 
 @compiled()

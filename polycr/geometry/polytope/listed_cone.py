@@ -4,19 +4,22 @@ For generators this is the cone over the polyhedron. For inequalities, with 1 â‰
 dual of that. So one piece of code serves both directions.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from polycr.foundation.errors import InputError, excerpt
 from polycr.geometry.conversion.cddlib import is_small
-from polycr.geometry.conversion.engines import dual_cone
-from polycr.geometry.numbers.linear import Vector
+from polycr.geometry.conversion.engines import convert
+from polycr.geometry.conversion.subspaces import Pointed
+from polycr.geometry.numbers.linear import Vector, sorted_tuples
 from polycr.geometry.numbers.rationals import primitive
 from polycr.geometry.polytope.affine import AffineMap
 from polycr.geometry.polytope.listings import Listing, Row, unit
 from polycr.geometry.polytope.quotients import Quotient
-from polycr.geometry.polytope.redundancy import needed_by_incidence, needed_by_programs
+from polycr.geometry.polytope.redundancy import incidence, needed_by_incidence, needed_by_programs
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ class ListedCone:
         ]
         self._input = self.given.reduced()
         self._permutations: list[list[int]] = []
+        self._incidence: Callable[[list[Vector]], np.ndarray] | None = None
         self._verify_maps()
 
     def _verify_maps(self) -> None:
@@ -89,7 +93,7 @@ class ListedCone:
     @cached_property
     def dual(self) -> Span:
         """The other description: minimal, reduced and sorted."""
-        rays, lines = dual_cone(
+        rays, lines, self._incidence = convert(
             self._scaled_input(),
             self._input.quotient.basis,
             width=self.width,
@@ -98,7 +102,7 @@ class ListedCone:
             jobs=self.jobs,
         )
         quotient = Quotient(lines)
-        return Span(sorted(map(quotient.reduce, rays) if lines else rays), quotient)
+        return Span(sorted_tuples(quotient.reduce_all(rays)), quotient)
 
     @property
     def is_converted(self) -> bool:
@@ -108,9 +112,12 @@ class ListedCone:
     @cached_property
     def needed(self) -> tuple[list[int], list[int]]:
         """Which of the given rays are extreme, and which are lines in disguise."""
-        if self.is_converted or is_small(len(self.given.rays), self.width):
-            return needed_by_incidence(self.given.rays, self.dual.rays)
-        return needed_by_programs(self.given.rays, self.given.quotient.basis)
+        if not (self.is_converted or is_small(len(self.given.rays), self.width)):
+            return needed_by_programs(self.given.rays, self.given.quotient.basis)
+        rays, rows = self.dual.rays, self.given.quotient.reduce_each(self.given.rays)
+        if self._incidence is None or self.maps:
+            return needed_by_incidence(incidence(rows, rays), len(rays))
+        return needed_by_incidence(self._incidence(rows), len(rays))
 
     @cached_property
     def minimal(self) -> Span:
@@ -130,4 +137,6 @@ class ListedCone:
         """Whether there is no point: none is listed, or the inequalities imply 1 = 0."""
         if self.kind == "generators":
             return not any(row[0] for row in self.given.rays)
-        return 0 in self.needed[1]
+        if self.is_converted or is_small(len(self.given.rays), self.width):
+            return not any(ray[0] for ray in self.dual.rays)
+        return not Pointed.of(self.given.rays, self.given.quotient.basis, self.width).solid().rows[0].any()

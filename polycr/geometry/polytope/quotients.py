@@ -1,7 +1,13 @@
 """One representative for a homogeneous row, modulo equations or lines and up to a positive factor."""
 
+import functools
+import math
 from collections.abc import Iterable, Sequence
 
+import flint
+import numpy as np
+
+from polycr.geometry.numbers.linear import integers, primitive_rows, product, tuples
 from polycr.geometry.numbers.rationals import Rational, primitive
 
 
@@ -13,13 +19,13 @@ class Quotient:
 
     def __init__(self, rows: Iterable[Sequence[Rational]]) -> None:
         self._pivots: dict[int, tuple[int, ...]] = {}
-        for given in rows:
-            row = self.reduce(given)
-            if any(row):
-                pivot = next((k for k in range(1, len(row)) if row[k]), 0)
-                row = row if row[pivot] > 0 else tuple(-entry for entry in row)
-                self._pivots = {k: _eliminate(other, pivot, row) for k, other in self._pivots.items()}
-                self._pivots[pivot] = row
+        turned = [primitive([*row[1:], row[0]]) for row in rows]
+        if turned:
+            echelon, _, count = flint.fmpz_mat(turned).rref()
+            for entries in echelon.tolist()[:count]:
+                lead = next(k for k, entry in enumerate(entries) if entry)
+                row = primitive([int(entry if entries[lead] > 0 else -entry) for entry in entries])
+                self._pivots[(lead + 1) % len(row)] = row[-1:] + row[:-1]
 
     @property
     def basis(self) -> list[tuple[int, ...]]:
@@ -33,9 +39,26 @@ class Quotient:
             reduced = _eliminate(reduced, pivot, line)
         return reduced
 
+    def reduce_all(self, rows: np.ndarray) -> np.ndarray:
+        """`reduce` for each primitive row of an integer array."""
+        return primitive_rows(product(rows, self._projection)) if self._pivots and len(rows) else rows
+
+    @functools.cached_property
+    def _projection(self) -> np.ndarray:
+        scale = math.lcm(*(line[pivot] for pivot, line in self._pivots.items()))
+        matrix = np.eye(len(self.basis[0]), dtype=object) * scale
+        for pivot, line in self._pivots.items():
+            matrix[pivot] -= np.array(line, object) * (scale // line[pivot])
+        return integers(matrix)
+
     def distinct(self, rows: Iterable[Sequence[Rational]]) -> list[tuple[int, ...]]:
         """The representatives of these rows, each once, without zero."""
-        return [row for row in dict.fromkeys(map(self.reduce, rows)) if any(row)]
+        return [row for row in dict.fromkeys(self.reduce_each(rows)) if any(row)]
+
+    def reduce_each(self, rows: Iterable[Sequence[Rational]]) -> list[tuple[int, ...]]:
+        """`reduce` for each of some rows."""
+        whole = list(map(primitive, rows))
+        return tuples(self.reduce_all(integers(whole))) if self._pivots and whole else whole
 
 
 def _eliminate(row: tuple[int, ...], pivot: int, line: tuple[int, ...]) -> tuple[int, ...]:

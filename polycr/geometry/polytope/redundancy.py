@@ -12,12 +12,14 @@ import numpy as np
 
 from polycr.foundation import progress
 from polycr.geometry.conversion.cddlib import maximise
-from polycr.geometry.numbers.linear import Rows, Vector, dot
+from polycr.geometry.numbers.linear import Rows, Vector, dot, integers, magnitude
 from polycr.geometry.numbers.rationals import Rational, primitive
 from polycr.geometry.polytope.listings import negated
 from polycr.geometry.polytope.quotients import Quotient
 
 _CELLS_A_BLOCK = 1 << 18
+_PRIME = 1_048_573
+"""Under 2^20, so that a float holds the sum of 8,000 products of residues."""
 
 
 def separating(target: Sequence[Rational], rows: Rows, lines: Rows) -> tuple[int, ...] | None:
@@ -74,37 +76,47 @@ def _extreme_rows(rows: list[Vector], inner: list[int]) -> list[Vector]:
     return list(itertools.compress(rows, kept))
 
 
-def needed_by_incidence(rows: Sequence[Vector], dual: Sequence[Vector]) -> tuple[list[int], list[int]]:
-    """Use the dual cone's rays: a row is extreme if no other is tight on more of them, short of all."""
-    tight = tight_sets(dual, rows)
-    implied = [(1 << len(rows)) - 1] * len(rows)
-    everywhere = (1 << len(rows)) - 1
-    for done, mask in enumerate(tight):
-        progress.report("Removing redundant rows", done, len(tight))
-        everywhere &= mask
-        for k in members(mask):
-            implied[k] &= mask
-    # Rows that are tight on the same rays imply the same rows.
-    equals: dict[int, int] = {}
-    for k, mask in enumerate(implied):
-        equals[mask] = equals.get(mask, 0) | 1 << k
-    extreme = (same for mask, same in equals.items() if mask & ~everywhere == same)
-    return [(same & -same).bit_length() - 1 for same in extreme], members(everywhere)
+def needed_by_incidence(on: np.ndarray, count: int) -> tuple[list[int], list[int]]:
+    """Use each row's `incidence` with the dual cone's `count` rays.
+
+    A row is extreme if no other is on more of them, short of all.
+    """
+    sizes = np.bitwise_count(on).sum(axis=1, dtype=np.int64)
+    proper = np.flatnonzero((sizes < count) & (sizes > 0))
+    extreme = [] if len(proper) else np.flatnonzero(sizes < count)[:1].tolist()
+    for done, k in enumerate(proper.tolist()):
+        progress.report("Removing redundant rows", done, len(proper))
+        (own,) = on[k].nonzero()
+        rivals = proper[on[proper, own[0]] & on[k, own[0]] == on[k, own[0]]]
+        rivals = rivals[sizes[rivals] + (rivals < k) > sizes[k]]
+        if not len(rivals) or (on[k, own] & ~on[rivals[:, None], own]).any(axis=1).all():
+            extreme.append(k)
+    return extreme, np.flatnonzero(sizes == count).tolist()
+
+
+def incidence(normals: Sequence[Vector], rows: Sequence[Vector]) -> np.ndarray:
+    """For each normal, the rows that are orthogonal to it, as packed bits."""
+    on = np.zeros((len(normals), (len(rows) + 7) // 8), np.uint8)
+    if not on.size:
+        return on
+    left, right = integers(normals), integers(rows)
+    short = (magnitude(left) + 1) * (magnitude(right) + 1) * left.shape[1] < 2**53
+    # Floats are exact on short numbers. Of long ones they get the residues, and a zero there is checked.
+    a, b = (side.astype(float) if short else (side % _PRIME).astype(float) for side in (left, right))
+    step = max(1, _CELLS_A_BLOCK // len(rows))
+    for start in range(0, len(normals), step):
+        values = a[start : start + step] @ b.T
+        zero = values == 0 if short else values.astype(np.int64) % _PRIME == 0
+        if not short:
+            i, j = zero.nonzero()
+            zero[i, j] = (left[start + i].astype(object) * right[j]).sum(axis=1) == 0
+        on[start : start + step] = np.packbits(zero, axis=1, bitorder="little")
+    return on
 
 
 def tight_sets(normals: Sequence[Vector], rows: Sequence[Vector]) -> list[int]:
     """For each normal, the bit mask of the rows that are orthogonal to it."""
-    if not rows or not normals:
-        return [0] * len(normals)
-    left, right = (max(abs(entry) for row in matrix for entry in row) + 1 for matrix in (normals, rows))
-    dtype = np.int64 if left * right * len(rows[0]) < 2**63 else object
-    columns = np.array(rows, dtype=dtype).T
-    step = max(1, _CELLS_A_BLOCK // len(rows))
-    masks = []
-    for start in range(0, len(normals), step):
-        zero = np.array(normals[start : start + step], dtype=dtype) @ columns == 0
-        masks += [int.from_bytes(bits, "little") for bits in np.packbits(zero, axis=1, bitorder="little")]
-    return masks
+    return [int.from_bytes(bits, "little") for bits in incidence(normals, rows)]
 
 
 def members(mask: int) -> list[int]:

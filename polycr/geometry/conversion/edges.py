@@ -1,0 +1,178 @@
+"""Which rays of a cone span an edge across a hyperplane, from their incidences alone.
+
+Bit i of tight[:, r], in 64-bit words, says that row i vanishes on ray r. Two rays span an edge if they
+share `need` rows, two fewer than the rank, and no third ray is tight on all the shared ones. A *simple*
+ray is on just need + 1 rows. Those are independent, so any `need` of them define an edge.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from polycr.geometry.conversion.incidence import (
+    BLOCK,
+    COUNTER_ROWS,
+    fingerprints,
+    is_covered,
+    near_rays,
+    transposed,
+)
+from polycr.geometry.numbers.machine import UNCOMPILED, compiled, popcount, trailing_zeros
+
+_SLICE = 100_000_000
+_LEAST_HASHED = 200
+_CELLS = 1 << 17
+
+
+def bit_counts(words: np.ndarray) -> np.ndarray:
+    """The size of each bit set, whose words lie along the first axis."""
+    return np.bitwise_count(words.view(np.uint64)).sum(axis=0, dtype=np.int32)
+
+
+def edges_across(tight: np.ndarray, sizes: np.ndarray, signs: np.ndarray, need: int) -> Iterator[np.ndarray]:
+    """Yield in batches the pairs of rays of opposite signs that span an edge. `sizes` counts a ray's rows."""
+    roles = signs if signs.sum() < 0 else -signs  # The smaller side has role 1.
+    # Only the rows of that side matter, and only the rays that are on enough of them.
+    rows = np.bitwise_or.reduce(tight.compress(roles > 0, axis=1), axis=1)
+    (words,) = rows.nonzero()
+    part = tight[words]
+    part &= rows[words, None]
+    (kept,) = (bit_counts(part) >= need).nonzero()
+    part, roles, simple = part.take(kept, axis=1), roles[kept], sizes[kept] == need + 1
+    passes, own = [roles], int(np.count_nonzero(roles > 0))
+    if (
+        own >= _LEAST_HASHED
+        and 2 * np.count_nonzero(roles[~simple]) < own
+        and not UNCOMPILED.covers(_cost(part, len(part), roles))
+    ):
+        pairs, slots = np.empty((own * (need + 1), 2), np.int64), 2 << (own * (need + 1)).bit_length()
+        yield kept[pairs[: _simple_edges(part, roles * simple, need, np.zeros(slots, np.int64), pairs)]]
+        passes = [np.where(simple, np.minimum(roles, 0), roles), np.where((roles > 0) == simple, -roles, 0)]
+    pairs = np.empty((len(kept) + min(8 * own * (need + 1), _CELLS), 2), np.int64)
+    for roles in passes:
+        cursor = 0 if roles.max(initial=0) > 0 else len(kept)
+        while cursor < len(kept):
+            found, cursor, _ = scan_edges(part, len(part), roles, simple, need, cursor, _SLICE, pairs)
+            yield kept[pairs[:found]]
+
+
+def _cost(tight: np.ndarray, words: int, roles: np.ndarray, *_: object) -> int:
+    return 10 * words * len(roles) * int(np.count_nonzero(roles > 0))
+
+
+def _scan_in_bulk(
+    tight: np.ndarray,
+    words: int,
+    roles: np.ndarray,
+    simple: np.ndarray,
+    need: int,
+    cursor: int,
+    work: int,
+    pairs: np.ndarray,
+) -> tuple[int, int, int]:
+    tight, others, step = tight[:words, : len(roles)], np.flatnonzero(roles < 0), 1 + _CELLS // len(roles)
+    own = cursor + np.flatnonzero(roles[cursor:] > 0)[:step]
+    first, second = np.nonzero(bit_counts(tight[:, own, None] & tight[:, None, others]) >= need)
+    found = np.stack([others[second], own[first]], axis=1)
+    is_edge = simple[found].any(axis=1)
+    doubtful = np.flatnonzero(~is_edge)
+    for start in range(0, len(doubtful), step):
+        some = doubtful[start : start + step]
+        shared = tight[:, found[some, 0], None] & tight[:, found[some, 1], None]
+        is_edge[some] = (shared & ~tight[:, None] == 0).all(axis=0).sum(axis=1) == 2
+    found, cursor = found[is_edge], int(own[-1]) + 1 if len(own) == step else len(roles)
+    if len(found) > len(pairs):
+        cursor = int(found[len(pairs), 1])
+        found = found[found[:, 1] < cursor]
+    pairs[: len(found)] = found
+    return len(found), cursor, work
+
+
+@compiled(cost=_cost, twin=_scan_in_bulk)
+def scan_edges(
+    tight: np.ndarray,
+    words: int,
+    roles: np.ndarray,
+    simple: np.ndarray,
+    need: int,
+    cursor: int,
+    work: int,
+    pairs: np.ndarray,
+) -> tuple[int, int, int]:
+    """List in `pairs` the edges from a ray of negative role to one of positive role at `cursor` or later.
+
+    Stops when about `work` word operations are spent or `pairs` is full. Returns the number of edges, the
+    next cursor and the work left. A third ray on all of a pair's rows is near, so only those are searched.
+    """
+    count, end = len(roles), 0
+    by_row = transposed(tight, words, count)
+    shared, prints, near = np.empty(words, np.int64), np.empty(count, np.int64), np.empty(count, np.int64)
+    counters, own = np.empty((COUNTER_ROWS, BLOCK), np.int64), np.empty(64 * words, np.int64)
+    for r in range(cursor, count):
+        if roles[r] <= 0:
+            continue
+        found, before = near_rays(tight, by_row, count, r, need, own, counters, near), end
+        work -= count * (need + 2) // 64 + found * words
+        if not simple[r]:
+            fingerprints(tight, words, r, near, found, prints)
+        for a in range(found):
+            other = near[a]
+            if roles[other] >= 0:
+                continue
+            if not simple[r] and not simple[other]:
+                work -= found // 4
+                for w in range(words):
+                    shared[w] = tight[w, r] & tight[w, other]
+                if is_covered(tight, shared, near, prints, found, a):
+                    continue
+            if end == len(pairs):
+                return before, r, work
+            pairs[end, 0], pairs[end, 1] = other, r
+            end += 1
+        if work < 0:
+            return end, r + 1, work
+    return end, count, work
+
+
+@compiled()
+def _simple_edges(
+    tight: np.ndarray, roles: np.ndarray, need: int, table: np.ndarray, pairs: np.ndarray
+) -> int:
+    """`scan_edges` for simple rays, by a hash table of the sets of `need` rows of those of positive role.
+
+    A set's hash is the sum of its rows' keys. An entry holds the hash's high bits and the ray, plus 1.
+    """
+    end, last, low = 0, len(table) - 1, (1 << 32) - 1
+    keys, places = np.empty(need + 2, np.int64), np.empty(need + 2, np.int64)
+    for side in (1, -1):
+        for r in range(len(roles)):
+            if roles[r] != side:
+                continue
+            size = total = 0
+            for w in range(len(tight)):
+                bits = tight[w, r]
+                while bits:
+                    places[size] = 64 * w + trailing_zeros(bits)
+                    key = (places[size] + 1) * 0x2545F4914F6CDD1D
+                    keys[size] = (key ^ key >> 29) * 0x1B03738712FAD5C9
+                    total += keys[size]
+                    size += 1
+                    bits &= bits - 1
+            keys[size] = 0  # A ray that has lost a row to the mask leaves out none.
+            for k in range(size) if size > need else range(size, size + 1):
+                hashed = total - keys[k]
+                slot = hashed >> 20 & last
+                while table[slot]:
+                    if side < 0 and table[slot] >> 32 == hashed >> 32:
+                        other, shared = (table[slot] & low) - 1, 0
+                        for w in range(len(tight)):
+                            left_out = 1 << (places[k] & 63) if k < size and places[k] >> 6 == w else 0
+                            shared += popcount(tight[w, r] & tight[w, other] & ~left_out)
+                        if shared == need:
+                            pairs[end, 0], pairs[end, 1] = r, other
+                            end += 1
+                            break
+                    slot = slot + 1 & last
+                if side > 0:
+                    table[slot] = hashed & ~low | r + 1
+    return end

@@ -1,0 +1,156 @@
+"""The double description method on integers of any size, and the order in which rows enter.
+
+Which rays span an edge depends on their incidences alone, which are bit sets (`edges`). Numbers matter
+only for a row's signs and for the new rays, and those are computed for all rays at once (`vectors`).
+"""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from polycr.foundation import progress
+from polycr.foundation.deadline import Deadline
+from polycr.geometry.conversion.edges import bit_counts, edges_across
+from polycr.geometry.conversion.vectors import Vectors, enlarged
+
+_BATCH = 1 << 17
+"""Entries of new rays, or products of a row and a ray, between two looks at the deadline."""
+
+_SAMPLE = 96
+_HEAD_START, _RIVAL_SHARE = 0.05, 0.1
+
+
+def completed_cone(rows: np.ndarray, deadline: Deadline) -> "GrowingCone":
+    """The cone of all the rows.
+
+    The lexicographic order suits degenerate rows, which repeat a few values, and the deepest cut suits
+    generic ones. Either can be far slower than the other, so the less likely one gets a small share of turns.
+    """
+    orders = [GrowingCone.deepest_first, GrowingCone.lexicographic]
+    entries = rows[rows != 0]
+    if 8 * len(set(entries.tolist())) <= len(entries):
+        orders.reverse()
+    cones, spent = [GrowingCone(rows) for _ in orders], [0.0, _HEAD_START * _RIVAL_SHARE]
+    runs = [cone.grow(order(cone)) for cone, order in zip(cones, orders)]
+    while True:
+        turn, started = int(spent[1] < _RIVAL_SHARE * spent[0]), time.thread_time()
+        if not next(runs[turn], False):
+            return cones[turn]
+        # A step that loads the compiler must not count for its whole length.
+        spent[turn] += min(time.thread_time() - started, 0.05 + spent[turn] / 4)
+        deadline.check()
+        progress.report(f"Double description: {cones[0].end:,} rays", cones[0].done, len(rows))
+
+
+class GrowingCone:
+    """The cone {x : rows·x ≥ 0} of the rows inserted so far.
+
+    Invariant: the vectors in the places before `lines` are a basis of its lines, and those from there to
+    `end` are its extreme rays. Bit i of tight[:, r] says that row marked[i] vanishes on vector r, and
+    sizes[r] counts those bits. A row that is positive on every ray stays so, and gets no bit.
+    """
+
+    def __init__(self, rows: np.ndarray) -> None:
+        self.rows, self.vectors = rows, Vectors(rows)
+        self.lines = self.end = self.width = rows.shape[1]
+        self.done, self.marked = 0, list[int]()
+        self.tight, self.sizes = np.zeros((1, self.width), np.int64), np.zeros(self.width, np.int32)
+
+    def generators(self) -> tuple[np.ndarray, np.ndarray]:
+        """The rays and the lines."""
+        vectors = self.vectors.integers(self.end)
+        return vectors[self.lines :], vectors[: self.lines]
+
+    def incidence(self) -> np.ndarray:
+        """For each row, the rays on it as packed bits."""
+        on = np.zeros((len(self.rows), (self.end - self.lines + 7) // 8), np.uint8)
+        for w, word in enumerate(self.tight[:, self.lines : self.end]):
+            bits = np.unpackbits(word.astype("<i8")[:, None].view(np.uint8).T, axis=0, bitorder="little")
+            rows = self.marked[64 * w : 64 * w + 64]
+            on[rows] = np.packbits(np.ascontiguousarray(bits[: len(rows)]), axis=1, bitorder="little")
+        return on
+
+    def lexicographic(self) -> Iterator[int]:
+        """An order that fills the faces of a 0/1 polytope one at a time."""
+        yield from np.lexsort(self.rows.T[::-1]).tolist()
+
+    def deepest_first(self) -> Iterator[int]:
+        """Each time, of some rows the one that cuts off the most of some rays. Redundant rows come late."""
+        left = np.argsort(np.arange(len(self.rows)) * 0.6180339887 % 1)  # Shuffled, and the same each time.
+        sweep_at = len(left)
+        while len(left):
+            rays = self.vectors.rough(slice(self.lines, self.end, 1 + self.end // _SAMPLE))
+            cuts = (self.vectors.rough_rows[left[:_SAMPLE]] @ rays.T < 0).sum(axis=1)
+            best, marked = cuts.argmax(), len(self.marked)
+            yield int(left[best])
+            left[best], left = left[0], left[1:]
+            if len(self.marked) == marked and 0 < len(left) <= sweep_at and self.end < _BATCH // 8:
+                # That row was redundant, so many others may be. Those are dropped in bulk.
+                some, left = left[: 64 * _BATCH // (self.end + 1)], left[64 * _BATCH // (self.end + 1) :]
+                parts = np.array_split(some, 1 + len(some) * self.end // _BATCH)
+                kept = some[~np.concatenate([self.vectors.are_surely_positive(p, self.end) for p in parts])]
+                left, self.done = np.concatenate([left, kept]), self.done + len(some) - len(kept)
+                sweep_at = len(left) - len(kept) // 4
+
+    def grow(self, order: Iterator[int]) -> Iterator[bool]:
+        """Insert rows, and pause after each slice of work."""
+        for row in order:
+            signs, self.done = self.vectors.signs(row, self.end), self.done + 1
+            if self.lines or signs.min(initial=1) <= 0:
+                yield from self._insert(row, signs)
+            yield True
+
+    def _insert(self, row: int, signs: np.ndarray) -> Iterator[bool]:
+        (word, bit), lines, end = divmod(len(self.marked), 64), self.lines, self.end
+        self.marked.append(row)
+        if word == len(self.tight):
+            self.tight = enlarged(self.tight, word + 1)
+        if lines and signs[:lines].any():
+            self._trade_line(row, signs)
+        (outside,), (on,) = (signs < 0).nonzero(), (signs == 0).nonzero()
+        if 0 < len(outside) < end - len(on):
+            need, step = self.width - lines - 2, _BATCH // self.width
+            for pairs in edges_across(self.tight[:, lines:end], self.sizes[lines:end], signs[lines:], need):
+                for start in range(0, max(1, len(pairs)), step):
+                    self._cross(row, pairs[start : start + step] + lines)
+                    yield True
+        on = np.concatenate([on, np.arange(end, self.end)])
+        self.tight[word][on] |= np.int64(1) << bit
+        self.sizes[on] += 1
+        if len(outside):
+            self._discard(outside)
+
+    def _trade_line(self, row: int, signs: np.ndarray) -> None:
+        """The row cuts a line in half: the half becomes a ray, and all else slides along it onto the row."""
+        cut = np.flatnonzero(signs)
+        pivot = cut[cut < self.lines][-1]
+        sliding = cut[cut != pivot]
+        self.vectors.meet(row, np.stack([sliding, np.full_like(sliding, pivot), sliding], axis=1))
+        if signs[pivot] < 0:
+            self.vectors.negate(pivot)
+        self.lines -= 1
+        self.vectors.move(np.array([pivot, self.lines]), np.array([self.lines, pivot]))
+        signs[:] = 0
+        signs[self.lines] = 1
+
+    def _cross(self, row: int, pairs: np.ndarray) -> None:
+        """Append the ray in which the row's hyperplane meets each of some edges."""
+        start, self.end = self.end, self.end + len(pairs)
+        if self.end > len(self.sizes):
+            self.vectors.reserve(2 * self.end)
+            self.sizes = enlarged(self.sizes, 2 * self.end)
+            self.tight = enlarged(self.tight.T, 2 * self.end).T.copy()
+        self.vectors.meet(row, np.concatenate([pairs, np.arange(start, self.end)[:, None]], axis=1))
+        shared = self.tight.take(pairs[:, 0], axis=1) & self.tight.take(pairs[:, 1], axis=1)
+        self.tight[:, start : self.end], self.sizes[start : self.end] = shared, bit_counts(shared)
+
+    def _discard(self, places: np.ndarray) -> None:
+        """Fill some places from the back."""
+        self.end -= len(places)
+        stays = np.ones(len(places), bool)
+        stays[places[places >= self.end] - self.end] = False
+        sources = self.end + stays.nonzero()[0]
+        holes = places[: len(sources)]
+        self.vectors.move(sources, holes)
+        self.tight[:, holes], self.sizes[holes] = self.tight.take(sources, axis=1), self.sizes[sources]

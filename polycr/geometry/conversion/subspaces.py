@@ -1,0 +1,80 @@
+"""A cone in coordinates of its own, in which it has no equations and no lines."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from polycr.geometry.numbers.linear import (
+    Rows,
+    Vector,
+    integers,
+    nullspace,
+    pivot_columns,
+    primitive_rows,
+    product,
+    tuples,
+)
+from polycr.geometry.numbers.rationals import common_denominator
+
+
+@dataclass(frozen=True)
+class Pointed:
+    """The cone {y·basis : rows·y ≥ 0} + span(lines). `rows` has full column rank, and may have zero rows."""
+
+    rows: np.ndarray
+    basis: np.ndarray
+    lines: list[Vector]
+
+    @classmethod
+    def of(cls, rows: Rows, equations: Rows, width: int) -> "Pointed":
+        """The cone {x : rows·x ≥ 0, equations·x = 0}. Each row is scaled by its own denominator."""
+        table = integers([common_denominator(row)[0] for row in rows]).reshape(len(rows), width)
+        whole = cls(table, np.eye(width, dtype=np.int64), [])
+        inside = whole._within(equations) if len(equations) else whole
+        kept = pivot_columns(inside.rows.tolist())
+        lines = nullspace([*rows, *equations], width) if len(kept) < len(inside.basis) else []
+        return cls(inside.rows[:, kept], inside.basis[kept], lines)
+
+    def _within(self, equations: Rows) -> "Pointed":
+        solutions = integers(nullspace(equations, len(self.basis))).reshape(-1, len(self.basis))
+        return Pointed(product(self.rows, solutions.T), product(solutions, self.basis), self.lines)
+
+    def solid(self) -> "Pointed":
+        """The same cone without implied equations: the rows that vanish on all of it become zero.
+
+        Rows with a positive combination that is zero are such. If there is none, some point is positive
+        on all the nonzero rows (Gordan), which the search for the combination then finds.
+        """
+        cone = self
+        while (rows := [row for row in tuples(primitive_rows(cone.rows)) if any(row)]) and (
+            equations := _balanced(rows)
+        ):
+            cone = cone._within(equations)
+        return cone
+
+    def lifted(self, rays: np.ndarray) -> np.ndarray:
+        """Primitive rays in the first coordinates."""
+        if (
+            np.count_nonzero(self.basis) == len(self.basis) == self.basis.sum()
+            and self.basis.min(initial=0) == 0
+        ):
+            wide = np.zeros((len(rays), self.basis.shape[1]), rays.dtype)
+            wide[:, self.basis.argmax(axis=1)] = rays
+            return wide
+        return primitive_rows(product(rays, self.basis))
+
+
+def _balanced(rows: list[Vector]) -> Rows:
+    """Some rows that have a positive combination of zero, or none if no rows do."""
+    if all(row[0] > 0 for row in rows) or len(rows) == len(rows[0]):
+        return []
+    if opposite := set(rows) & {tuple(-entry for entry in row) for row in rows}:
+        return sorted(opposite)
+    from polycr.geometry.oracles.nearest import nearest_point
+    from polycr.geometry.oracles.points import ListedPoints
+
+    lengths = [max(map(abs, row)).bit_length() for row in rows]
+    longest = max(lengths)  # Floats guide the search better among rows of like size.
+    alike = [[entry << longest - length for entry in row] for row, length in zip(rows, lengths)]
+    nearest = nearest_point([0] * len(rows[0]), ListedPoints(alike), rough=True)
+    return nearest.points if nearest.inside else []
