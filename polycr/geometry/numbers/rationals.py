@@ -1,6 +1,7 @@
 """Exact numbers: reading them from what users give, and writing them to JSON."""
 
 import functools
+import gc
 import math
 import numbers
 import re
@@ -158,13 +159,20 @@ def ratios(rows: Sequence[Sequence[int]]) -> list[tuple[Fraction, ...]]:
     """
     if not rows:
         return []
-    denominators, *columns = zip(*rows)
-    make = functools.cache(_ratio) if 8 * len(set(denominators)) < len(rows) else _ratio
-    return list(zip(*(map(make, column, denominators) for column in columns)))
+    collecting = gc.isenabled()
+    gc.disable()  # The collector would walk the new fractions again and again, and double the time.
+    try:
+        denominators, *columns = zip(*rows)
+        make = functools.cache(ratio) if 8 * len(set(denominators)) < len(rows) else ratio
+        return list(zip(*(map(make, column, denominators) for column in columns)))
+    finally:
+        if collecting:
+            gc.enable()
 
 
-def _ratio(numerator: int, denominator: int) -> Fraction:
-    """In a third of the time of Fraction's constructor, which checks and converts its arguments."""
-    divisor, ratio = math.gcd(numerator, denominator), object.__new__(Fraction)
-    ratio._numerator, ratio._denominator = numerator // divisor, denominator // divisor  # type: ignore[attr-defined]
-    return ratio
+def ratio(numerator: int, denominator: int) -> Fraction:
+    """A fraction of Python integers with a positive denominator, without the constructor's slow checks."""
+    made: Any = object.__new__(Fraction)
+    divisor = math.gcd(numerator, denominator)
+    made._numerator, made._denominator = numerator // divisor, denominator // divisor
+    return made

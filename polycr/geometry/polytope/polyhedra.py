@@ -1,5 +1,6 @@
 """A user's own polyhedron, in exact rationals."""
 
+import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +11,7 @@ from polycr.foundation.parallel import job_count
 from polycr.foundation.tables import Table, Tabular
 from polycr.geometry.conversion.engines import checked_engine
 from polycr.geometry.numbers.linear import Vector, dot, rank
-from polycr.geometry.numbers.rationals import Rational, primitive, to_json, whole_number
+from polycr.geometry.numbers.rationals import Rational, primitive, ratio, ratios, to_json, whole_number
 from polycr.geometry.polytope.affine import affine_map
 from polycr.geometry.polytope.expressions import sum_text, variables
 from polycr.geometry.polytope.lattice import face_lattice
@@ -57,9 +58,8 @@ class Constraint(NamedTuple):
 
 
 def _constraint(row: Sequence[int]) -> Constraint:
-    coefficients = primitive(negated(row[1:]))
-    scale = next((-a // c for a, c in zip(row[1:], coefficients) if c), abs(row[0]))
-    return Constraint(coefficients, Fraction(row[0], scale))
+    scale = math.gcd(*row[1:]) or abs(row[0])
+    return Constraint(tuple([-entry // scale for entry in row[1:]]), ratio(row[0], scale))
 
 
 class Polytope(Tabular):
@@ -178,8 +178,7 @@ class Polytope(Tabular):
     @cached_property
     def vertices(self) -> tuple[tuple[Fraction, ...], ...]:
         """The vertices. A set with lines has none, and gives one point of each minimal face instead."""
-        rows = self._side("generators").rays
-        return tuple(tuple(Fraction(entry, row[0]) for entry in row[1:]) for row in rows if row[0])
+        return tuple(ratios([row for row in self._side("generators").rays if row[0]]))
 
     @cached_property
     def rays(self) -> tuple[Vector, ...]:
@@ -195,7 +194,8 @@ class Polytope(Tabular):
     def _facet_rows(self) -> list[Vector]:
         span = self._side("inequalities")
         # The cone over an unbounded set, or over one point, may have the facet 1 ≥ 0, which bounds nothing.
-        return [row for row in span.rays if any(span.quotient.reduce(row)[1:])]
+        reduced = span.quotient.reduce_each(span.rays) if self.given_as == "inequalities" else span.rays
+        return [row for row, own in zip(span.rays, reduced) if any(own[1:])]
 
     @cached_property
     def facets(self) -> tuple[Constraint, ...]:
@@ -286,7 +286,9 @@ class Polytope(Tabular):
 
     def _counts(self) -> dict[str, int]:
         _ = self._cone.dual  # Once this is known, the redundant rows follow without linear programs.
-        return {name: len(getattr(self, name)) for name in _COUNT_KEYS}
+        points = [row for row in self._side("generators").rays if row[0]]
+        rows = {"facets": self._facet_rows, "vertices": points}  # Counting needs no fractions.
+        return {name: len(rows[name] if name in rows else getattr(self, name)) for name in _COUNT_KEYS}
 
     def to_table(self) -> Table:
         """The sizes of both descriptions."""
