@@ -142,13 +142,14 @@ class Inequality:
     def _sides(self, label: Callable[[Outcome], str]) -> tuple[str, Rational]:
         terms, bound, _ = self._shown()
         signed = (
-            f"{'-' if w < 0 else '+'} {abs(w) if abs(w) != 1 else ''}{label(o)}" for o, w in terms.items()
+            f"{'-' if w < 0 else '+'} {to_json(abs(w)) if abs(w) != 1 else ''}{label(o)}" for o, w in terms.items()
         )
         left = " ".join(signed).removeprefix("+ ") or "0"
         return "-" + left[2:] if left.startswith("- ") else left, bound
 
     def __str__(self) -> str:
-        return "{} ≤ {}".format(*self._sides(lambda outcome: self.space.label(outcome, self.items)))
+        left, bound = self._sides(lambda outcome: self.space.label(outcome, self.items))
+        return f"{left} ≤ {to_json(bound)}"
 
     def to_latex(self) -> str:
         """The printed form for LaTeX's math mode."""
@@ -169,7 +170,7 @@ class Inequality:
             )
 
         left, bound = self._sides(label)
-        p, q = bound.as_integer_ratio()
+        p, q = map(to_json, bound.as_integer_ratio())
         return rf"{left} \le " + (str(p) if q == 1 else rf"\frac{{{p}}}{{{q}}}")
 
     def to_formula(self) -> Formula:
@@ -186,7 +187,7 @@ class Inequality:
 
     def to_json(self) -> dict[str, Any]:
         """The keys `coefficients` and `bound`."""
-        return {"coefficients": list(self.coefficients), "bound": to_json(self.bound)}
+        return {"coefficients": list(map(to_json, self.coefficients)), "bound": to_json(self.bound)}
 
     def _repr_latex_(self) -> str | None:
         # MathJax knows few of LaTeX's text escapes, so unusual names fall back to plain text.

@@ -3,6 +3,8 @@
 import html
 import re
 from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -41,6 +43,10 @@ def cell_text(cell: object) -> str:
         return ""
     if isinstance(cell, bool):
         return "yes" if cell else "no"
+    if isinstance(
+        cell, Fraction
+    ):  # Decimal prints integers of any length, where str() stops at 4,300 digits.
+        return f"{Decimal(int(cell.numerator))}/{Decimal(int(cell.denominator))}".removesuffix("/1")
     return f"{cell:.4g}" if isinstance(cell, float) else str(cell)
 
 

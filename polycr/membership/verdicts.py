@@ -155,15 +155,21 @@ def check_groups(
     groups = groups_of(data)
     theories = theories_of(models, groups[0] if groups else None)
     cases = [(group, theory) for group in groups for theory in theories]
-    results = []
+    results, searched = [], hulls.Searched()
     for done, (group, theory) in enumerate(cases):
+        searched = searched if done % len(theories) else {}
         progress.report("Checking", done, len(cases))
-        results.append(_verdict(group, theory, strict, time_limit, lenient=len(theories) > 1))
+        results.append(_verdict(group, theory, strict, time_limit, len(theories) > 1, searched))
     return Verdicts(tuple(results))
 
 
 def _verdict(
-    group: Any, theory: Theory, strict: bool, seconds: float | None, lenient: bool = False
+    group: Any,
+    theory: Theory,
+    strict: bool,
+    seconds: float | None,
+    lenient: bool = False,
+    searched: hulls.Searched | None = None,
 ) -> Verdict:
     rho, deadline = vector_of(group, theory.space), Deadline.from_limit(seconds)
     missing = rho.missing if None in rho.values else ()
@@ -180,7 +186,7 @@ def _verdict(
     certificate: Certificate | None = None
     try:
         if isinstance(theory, Hull):
-            certificate = hulls.decide(rho, theory, deadline, known)
+            certificate = hulls.decide(rho, theory, deadline, known, searched=searched)
         elif isinstance(theory, Union):
             theory.checked(rho.n, "check", "checking {}", least=2)
             certificate = theory.fit(rho, strict, deadline, known)

@@ -1,5 +1,6 @@
 """The kinds of evidence for a verdict. `polycr.recheck` verifies each from its JSON."""
 
+import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,13 +13,16 @@ from polycr.choices.vectors import HALF, Choices
 from polycr.foundation.tables import Table, Tabular
 from polycr.geometry.numbers.rationals import Rational, to_json
 
+_MOST_SHOWN = 20
+
 
 @dataclass(frozen=True)
 class Mixture(Tabular):
     """ρ = Σ weights·types where it is observed, so ρ is in the hull.
 
     The weights are positive and sum to 1. The types, at most one more than the coordinates, are vertices of
-    the model of one chooser. On menus they are MenuVectors.
+    the model of one chooser; past 51 items, a lone type may be another member of it. On menus they are
+    MenuVectors.
     """
 
     kind: ClassVar[str] = "mixture"
@@ -30,7 +34,8 @@ class Mixture(Tabular):
     @classmethod
     def of(cls, weights: Sequence[Fraction], types: Sequence[Sequence[Fraction]], rho: Choices) -> "Mixture":
         """The mixture for ρ, heaviest first."""
-        shares, vectors = zip(*sorted(zip(weights, map(tuple, types)), reverse=True))
+        rough = map(float, weights)  # Spares most comparisons of long fractions.
+        _, shares, vectors = zip(*sorted(zip(rough, weights, map(tuple, types)), reverse=True))
         named = vectors if rho.space.binary else tuple(rho.of(vector, rho.items) for vector in vectors)
         return cls(shares, named, rho.items, rho.space)
 
@@ -56,13 +61,14 @@ class Mixture(Tabular):
         return f"{arcs}{implied}{others}" if arcs else f"all pairs {rest}"
 
     def to_table(self) -> Table:
-        """One row a type. Long weights are rounded here; `weights` keeps them exact."""
-        long = any(weight.denominator > 10**9 for weight in self.weights)
-        rows = [(float(w) if long else w, self.describe(t)) for w, t in zip(self.weights, self.types)]
-        title = f"A mixture of {len(rows)} type{'s' * (len(rows) > 1)}"
-        return Table(
-            title, ("weight", "type"), rows, ["Weights are rounded; the JSON has them exactly."] * long
-        )
+        """One row a type, or on many items the heaviest. Long weights are rounded here."""
+        count, long = len(self.types), any(weight.denominator > 10**9 for weight in self.weights)
+        shown = self.types[: _MOST_SHOWN if len(self.items) > _MOST_SHOWN else count]
+        words = (textwrap.shorten(self.describe(vector), 2500, placeholder=" …") for vector in shown)
+        rows = [(float(weight) if long else weight, text) for weight, text in zip(self.weights, words)]
+        notes = ["Weights are rounded; the JSON has them exactly."] * long
+        notes += [f"These are the {len(rows)} heaviest types; the JSON has all."] * (len(rows) < count)
+        return Table(f"A mixture of {count} type{'s' * (count > 1)}", ("weight", "type"), rows, notes)
 
     def to_json(self) -> dict[str, Any]:
         """The keys `kind`, `weights` and `types`."""
@@ -100,7 +106,7 @@ class Separation(Tabular):
 
     def to_json(self) -> dict[str, Any]:
         """`kind`, `coefficients` and `bound`, with two totals that expose any one changed number."""
-        totals = {"excess": to_json(self.excess), "coefficient_sum": sum(self.coefficients)}
+        totals = {"excess": to_json(self.excess), "coefficient_sum": to_json(sum(self.coefficients))}
         proof = {} if self.proof is None else {"proof": self.proof}
         return {"kind": self.kind, **self.inequality.to_json(), **totals, **proof}
 

@@ -54,7 +54,7 @@ class Acyclic(_Collective):
     """`cwu`, which is the average of `ru` and the cube."""
 
     cone, last_route = "acyclic", "vertex walk"
-    least_contrary = HALF
+    least_contrary, relations = HALF, "acyclic"
 
     def points(self, n: int) -> np.ndarray:
         """A vertex pairs an order with the signs of a direction whose only best order it is. Those signs must
@@ -73,6 +73,7 @@ class Acyclic(_Collective):
 
 CSS = Transitive(SS, "pair", "triangle", "two", "three")
 CMU = Transitive(MU, "pair", "triangle")
+CSS.relations, CMU.relations = "semiorder", "partial"
 CMU.cone, CMU.last_route = "circulation", "cutting"
-CWU = Acyclic(WU, Limits(check=20, vertices=6, volume=5, quick=6, complete=7, facets=7))
+CWU = Acyclic(WU, Limits(check=100, vertices=6, volume=5, quick=6, complete=7, facets=7))
 COLLECTIVE = {Model.CSS: CSS, Model.CMU: CMU, Model.CWU: CWU}

@@ -212,6 +212,8 @@ class Hull(Theory):
     """How to seek its facets past the quick sizes."""
     least_contrary: Fraction | None = None
     """On pairs, the least that the chances of the contrary choices round a cycle sum to."""
+    relations: Literal["linear", "semiorder", "partial", "acyclic"] | None = None
+    """On pairs, what its types are, if local search can propose them past the reach of the oracle."""
 
     @property
     def hull(self) -> "Hull":

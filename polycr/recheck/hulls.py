@@ -62,7 +62,12 @@ def is_type(vector: Sequence[Any], n: int, model: str) -> bool:
         count = arcs.__contains__
         return all(sum(map(count, a)) <= bound + sum(map(count, b)) for a, b, bound in _instances(model, n))
     strength = ranks(vector, n)
-    by_rows = sorted(range(n), key=lambda i: -sum(strength[i]))  # The order, if `ss` has one.
+    totals = list(map(sum, strength))
+    if {*itertools.chain(*strength)} <= {-1, 0, 1} and sorted(totals) == list(range(1 - n, n, 2)):
+        return (
+            True  # One item beats all, the next all the others, and so on: a linear order fits every model.
+        )
+    by_rows = sorted(range(n), key=lambda i: -totals[i])  # The order, if `ss` has one.
     return fits(among(strength, by_rows), "ss") if model == "css" else has_order(strength, ON_PAIRS[model])
 
 

@@ -6,7 +6,6 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -31,10 +30,30 @@ def number(value: Any) -> Any:
     """An integer, or the Fraction of a text p/q of any length."""
     if type(value) is int:
         return value
-    require(
-        isinstance(value, str) and re.fullmatch(r"-?\d+(/\d+)?", value), "a number is not an integer or p/q"
-    )
-    return Fraction(*(int(Decimal(part)) for part in value.split("/")))
+    return Fraction(*ratio(value))
+
+
+def ratio(value: Any) -> tuple[int, int]:
+    """A number's numerator and denominator as written. Reducing long ones would take quadratic time."""
+    if type(value) is int:
+        return value, 1
+    parts = re.fullmatch(r"(-?)(\d+)(?:/(\d+))?", value) if isinstance(value, str) else None
+    if parts is None or not (denominator := _natural(parts[3] or "1")):
+        raise Flaw("a number is not an integer or p/q")
+    return _natural(parts[2]) * (-1 if parts[1] else 1), denominator
+
+
+def _natural(digits: str) -> int:
+    """By halves, since int() refuses long texts, and is slow on them."""
+    if len(digits) <= 600:
+        return int(digits)
+    low = 1 << (len(digits) - 1).bit_length() - 1
+    return _natural(digits[:-low]) * _power_of_ten(low) + _natural(digits[-low:])
+
+
+@functools.cache
+def _power_of_ten(exponent: int) -> int:
+    return int(10**exponent)
 
 
 def coprime(entries: Sequence[Any]) -> Row:

@@ -37,9 +37,13 @@ def matrix(entries: Sequence[Any], n: int) -> Matrix:
 
 def ranks(rho: Sequence[Fraction | None], n: int) -> Matrix:
     """Signed ranks of ρ - ½, which compare as the probabilities do."""
-    rank = {size: k for k, size in enumerate(sorted({abs(p - HALF) for p in {HALF, *rho} if p is not None}))}
-    signed = {p: None if p is None else rank[abs(p - HALF)] * (1 if p > HALF else -1) for p in set(rho)}
-    return matrix([signed[p] for p in rho], n)
+    ratios = [None if p is None else p.as_integer_ratio() for p in rho]  # These hash faster than Fractions.
+    leads = {ratio: Fraction(*ratio) - HALF for ratio in set(ratios) if ratio}
+    rank = {size: k for k, size in enumerate(sorted({0, *map(abs, leads.values())}))}
+    signed: dict[Any, int] = {
+        ratio: rank[abs(lead)] * (1 if lead > 0 else -1) for ratio, lead in leads.items()
+    }
+    return matrix(list(map(signed.get, ratios)), n)
 
 
 def fits(strength: Matrix, model: str) -> bool:
@@ -75,12 +79,14 @@ def has_order(strength: Matrix, model: str) -> bool:
     For `wu` and `mu`, one order with ρ ≥ ½ down it fits if any does. For `ss`, a choice that is
     stronger than another cannot lie inside it, which leaves a search over two-way alternatives.
     """
-    order: list[int] = []
-    while left := [i for i in range(len(strength)) if i not in order]:
-        unbeaten = [i for i in left if all((strength[j][i] or 0) <= 0 for j in left)]
-        if not unbeaten:
-            return False
-        order += unbeaten
+    beaten = [sum((s or 0) < 0 for s in row) for row in strength]
+    order = [i for i, count in enumerate(beaten) if not count]
+    for i in order:
+        for j in (j for j, s in enumerate(strength[i]) if s and s > 0):
+            beaten[j] -= 1
+            order += [j] * (not beaten[j])
+    if len(order) < len(strength) or model == "wu":
+        return len(order) == len(strength)
     if fits(among(strength, order), model):
         return True
     if model != "ss" or not fits(among(strength, order), "mu"):

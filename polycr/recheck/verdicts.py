@@ -1,15 +1,17 @@
 """One verdict of `check`: which kind of certificate its model needs, and whether that holds."""
 
 import functools
+import itertools
 import math
 import operator
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
 from . import definitions, hulls, menus, transitivity
 from .cases import Conditioned
 from .definitions import Defined
-from .reading import Flaw, Outcome, Space, number, require
+from .reading import Flaw, Outcome, Space, number, ratio, require
 
 Shares = dict[Outcome, Any]
 
@@ -79,7 +81,7 @@ def verify(result: dict[str, Any], models: Models) -> None:
     if transitive:
         transitivity.verify(certificate, space.vector(rho), space.items, model, strict)
     elif kind == "mixture":
-        _mixture(certificate, space, rho, functools.partial(_is_type, space, model, own))
+        _mixture(certificate, space, rho, functools.partial(_type, space, model, own))
     elif kind == "separation":
         _separation(certificate, space, rho, model, own)
     elif member:
@@ -117,44 +119,62 @@ def _violation(certificate: dict[str, Any], space: Space, rho: Shares, own: Defi
     require(broken, "the items do not violate the model")
 
 
-def _is_type(space: Space, model: str, own: Defined | None, shares: Shares) -> bool:
+def _type(space: Space, model: str, own: Defined | None, saved: list[Any]) -> list[Any]:
+    """The coordinates of a type. Raises Flaw if it is not one chooser's."""
+    if own or space.name != "pairs":
+        shares = space.shares(saved)
+        require(None not in shares.values(), "a type has an open entry")
+        vector = space.vector(shares)
+    else:  # These can be many and long, with few distinct entries.
+        require(len(saved) == len(space.coordinates), "a vector's length does not match the items")
+        values = {entry: number(entry) for entry in set(saved)}
+        proper = set(map(type, saved)) <= {int, str} and all(0 <= p <= 1 for p in values.values())
+        require(proper, "a vector holds no probabilities")
+        vector = list(map(values.__getitem__, saved))
     if own and own.conditions:
-        return not own.conditions.excludes(space, shares, ())
-    if own:
-        return tuple(space.vector(shares)) in own.vertices
-    if space.name == "menus":
-        return menus.is_type(space, shares, model)
-    return hulls.is_type(space.vector(shares), len(space.items), model)
+        fitting = not own.conditions.excludes(space, shares, ())
+    elif own:
+        fitting = tuple(vector) in own.vertices
+    elif space.name == "menus":
+        fitting = menus.is_type(space, shares, model)
+    else:
+        fitting = hulls.is_type(vector, len(space.items), model)
+    require(fitting, "a type is not in the individual model")
+    return vector
 
 
 def _mixture(
-    certificate: dict[str, Any], space: Space, rho: Shares, is_type: Callable[[Shares], bool]
+    certificate: dict[str, Any], space: Space, rho: Shares, read: Callable[[Any], list[Any]]
 ) -> None:
-    weights, vectors = list(map(number, certificate["weights"])), certificate["types"]
+    ratios, vectors = list(map(ratio, certificate["weights"])), certificate["types"]
     most = len(space.coordinates) + 1
-    require(len(weights) == len(vectors) <= most, "there must be one weight a type, and at most m + 1")
-    require(all(weight >= 0 for weight in weights) and sum(weights) == 1, "the weights are no distribution")
-    scale = math.lcm(*(weight.denominator for weight in weights))
-    totals: list[Any] = [0] * len(space.coordinates)
-    for weight, shares in zip(weights, map(space.shares, vectors)):
-        require(None not in shares.values() and is_type(shares), "a type is not in the individual model")
-        whole = int(weight * scale)
-        totals = [total + whole * p if p else total for total, p in zip(totals, space.vector(shares))]
+    require(len(ratios) == len(vectors) <= most, "there must be one weight a type, and at most m + 1")
+    scale = math.lcm(*{q for _, q in ratios})
+    weights = [p * (scale // q) for p, q in ratios]
     require(
-        all(p is None or p * scale == t for p, t in zip(space.vector(rho), totals)),
-        "the mixture is not the vector",
+        all(weight >= 0 for weight in weights) and sum(weights) == scale, "the weights are no distribution"
     )
+    for p, column in zip(space.vector(rho), zip(*map(read, vectors))):
+        if p is not None:
+            # Integers alone: each distinct entry times the weight of the types that have it.
+            masses: dict[tuple[int, int], int] = defaultdict(int)
+            for entry, weight in itertools.compress(zip(column, weights), column):
+                masses[entry.as_integer_ratio()] += weight
+            unit = math.lcm(*(b for _, b in masses))
+            total = sum(a * (unit // b) * mass for (a, b), mass in masses.items())
+            require(total * p.denominator == p.numerator * unit * scale, "the mixture is not the vector")
 
 
 def _separation(
     certificate: dict[str, Any], space: Space, rho: Shares, model: str, own: Defined | None
 ) -> None:
     coefficients, bound, proof = (
-        certificate["coefficients"],
+        list(map(number, certificate["coefficients"])),
         number(certificate["bound"]),
         certificate.get("proof"),
     )
-    require(all(type(c) is int for c in coefficients), "a coefficient is no integer")
+    require(all(c.denominator == 1 for c in coefficients), "a coefficient is no integer")
+    coefficients = list(map(int, coefficients))
     slopes = {outcome: c for outcome, c in zip(space.coordinates, coefficients, strict=True) if c}
     require(all(rho[outcome] is not None for outcome in slopes), "an unobserved entry is used")
     excess = sum(c * rho[outcome] for outcome, c in slopes.items()) - bound

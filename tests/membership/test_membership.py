@@ -151,11 +151,9 @@ def test_twenty_items_get_a_mixture_or_a_facet():
 
 
 def test_past_the_limit_a_short_cycle_still_decides():
-    assert not member(embedded(pc.ChoiceVector([1, 0, 1]), 40), "cwu")
+    assert not member(embedded(pc.ChoiceVector([1, 0, 1]), 110), "cwu")
     ring = {(k, (k + 1) % 30): "0.99" for k in range(30)}
     assert not member(ring, "css") and not member(ring, "wu")
-    with pytest.raises(pc.LimitError, match="21 items"):
-        pc.check([1] * 210, "ru")
 
 
 def test_a_spent_budget_gives_undecided_with_what_is_known():

@@ -122,13 +122,22 @@ def _from_float(value: numbers.Real) -> Fraction:
 
 
 def to_json(value: Rational | None) -> int | str | None:
-    """An integer, a string "p/q", or None."""
+    """An integer, a string "p/q", or None. An integer too long for Python's `json` is a string too."""
     if value is None:
         return None
     if value.denominator == 1:
-        return int(value.numerator)
-    # Decimal prints integers of any length, where str() stops at 4,300 digits.
-    return f"{Decimal(int(value.numerator))}/{Decimal(int(value.denominator))}"
+        whole = int(value.numerator)
+        return whole if whole.bit_length() < 14_000 else _digits(whole)
+    return f"{_digits(int(value.numerator))}/{_digits(int(value.denominator))}"
+
+
+def _digits(whole: int) -> str:
+    """FLINT prints integers of any length, and fast, where str() stops at 4,300 digits."""
+    if whole.bit_length() < 2000:
+        return str(whole)
+    import flint
+
+    return str(flint.fmpz(whole))
 
 
 def common_denominator(values: Iterable[Rational]) -> tuple[list[int], int]:

@@ -7,12 +7,14 @@ which exact arithmetic settles and alone decides on.
 """
 
 import contextlib
+import functools
 import itertools
 import math
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import flint
 import numpy as np
@@ -20,15 +22,15 @@ import numpy as np
 from polycr.foundation import progress
 from polycr.foundation.deadline import Deadline
 from polycr.foundation.parallel import single_threaded_blas
-from polycr.geometry.numbers.linear import Vector, dot, fractions
-from polycr.geometry.numbers.rationals import Rational, common_denominator, primitive
+from polycr.geometry.numbers.linear import Vector, fractions
+from polycr.geometry.numbers.rationals import Rational, common_denominator
 from polycr.geometry.oracles.corral import append, enter, new_corral
 from polycr.geometry.oracles.points import Oracle, Point
 
 _HEADWAY = 0.05
 """A new point is worth taking if it reaches this share of the way to the target."""
 
-_SHRINK, _NOISE = 1e-11, 1e-9
+_SHRINK, _NOISE, _FINEST = 1e-11, 1e-9, 200
 
 
 @dataclass(frozen=True)
@@ -61,71 +63,88 @@ def nearest_point(
     >>> nearest_point([1, 1], ListedPoints([(0, 0), (1, 0), (0, 1)])).point
     (Fraction(1, 2), Fraction(1, 2))
     """
-    deadline = deadline or Deadline()
-    start = oracle.best([0] * len(target))
-    points, weights, point = [start], [Fraction(1)], list(map(Fraction, start))
-    while any(gap := [t - p for t, p in zip(target, point)]):
+    deadline, goal = deadline or Deadline(), _row(target)
+    points, weights = [oracle.best([0] * len(target))], [flint.fmpq(1)]
+    gap = goal - _row(points[0])
+    while any(gap.entries()):
         deadline.check()
         with contextlib.suppress(ZeroDivisionError, OverflowError):  # Floats may fail; then step exactly.
-            proposed, shares, _ = float_corral(points, weights, gap, oracle, deadline, rough=rough)
+            proposed, shares, _ = float_corral(points, *_floats(weights, gap), oracle, deadline, rough=rough)
             if proposed != points:
-                parts, _ = common_denominator(map(Fraction, shares))
-                total = sum(parts)
-                corral = _settle(target, proposed, [Fraction(part, total) for part in parts])
-                left = [t - p for t, p in zip(target, corral[2])]
-                if _squared_length(left) < _squared_length(gap):
-                    points, weights, point = corral
+                parts = _row(list(map(Fraction, shares)))
+                corral = _settle(goal, proposed, (parts / sum(parts.entries())).entries(), deadline)
+                if _inner(corral[2], corral[2]) < _inner(gap, gap):
+                    points, weights, gap = corral
                     continue
-        direction = primitive(gap)
-        beyond, level = oracle.best(direction), dot(direction, point)
-        if dot(direction, beyond) <= ((level + dot(direction, target)) / 2 if rough else level):
+        beyond = oracle.best(_direction(gap))
+        if _inner(gap, _row(beyond) - goal + gap) <= (_inner(gap, gap) / 2 if rough else 0):
             break
-        points, weights, point = _settle(target, [*points, beyond], [*weights, Fraction(0)])
-    return Nearest(tuple(weights), tuple(points), tuple(point), primitive(gap))
+        points, weights, gap = _settle(goal, [*points, beyond], [*weights, flint.fmpq(0)], deadline)
+    point = fractions(goal - gap) if any(gap.entries()) else map(Fraction, target)
+    mixture = fractions(flint.fmpq_mat([weights]))
+    return Nearest(tuple(mixture), tuple(points), tuple(point), _direction(gap))
 
 
-def _squared_length(vector: Sequence[Rational]) -> Fraction:
-    numerators, scale = common_denominator(vector)
-    return Fraction(dot(numerators, numerators), scale**2)
+def _row(vector: Sequence[Rational]) -> Any:
+    """A FLINT row. Its numbers can have thousands of digits, on which Python's gcd is slow."""
+    return flint.fmpq_mat(1, len(vector), [flint.fmpq(int(x.numerator), int(x.denominator)) for x in vector])
+
+
+def _inner(left: Any, right: Any) -> Any:
+    return (left * right.transpose())[0, 0]
+
+
+def _direction(gap: Any) -> Vector:
+    entries = gap.numer_denom()[0].entries()
+    divisor = functools.reduce(flint.fmpz.gcd, entries, flint.fmpz(0)) or 1
+    return tuple(int(entry // divisor) for entry in entries)
+
+
+def _floats(weights: list[Any], gap: Any) -> tuple[list[float], list[float]]:
+    """A gap too small for floats is enlarged, along with the tiny weights. The large ones hardly bind."""
+    bits = min(x.q.bit_length() - x.p.bit_length() for x in gap.entries() if x)
+    if bits > _FINEST:
+        zoom = flint.fmpz(2) ** (bits - _FINEST)
+        weights, gap = [max(w, min(w * zoom, flint.fmpq(1, 2**60))) for w in weights], gap * zoom
+    return [int(w.p) / int(w.q) for w in weights], [int(x.p) / int(x.q) for x in gap.entries()]
 
 
 def _settle(
-    target: Sequence[Rational], points: list[Point], weights: list[Fraction]
-) -> tuple[list[Point], list[Fraction], list[Fraction]]:
-    """Move the weights towards the affine minimum, dropping points, until they form a corral."""
+    goal: Any, points: list[Point], weights: list[Any], deadline: Deadline
+) -> tuple[list[Point], list[Any], Any]:
+    """Move the weights towards the affine minimum, dropping points, until they form a corral. Add its gap."""
     while True:
-        aim, point = _affine_minimum(target, points)
+        aim, gap = _affine_minimum(goal, points)
         if min(aim) >= 0:
-            return [p for p, a in zip(points, aim) if a], [a for a in aim if a], point
+            return [p for p, a in zip(points, aim) if a], [a for a in aim if a], gap
+        deadline.check()
         step = min(w / (w - a) for w, a in zip(weights, aim) if a < 0)
         moved = [w + step * (a - w) for w, a in zip(weights, aim)]
         points, weights = [p for p, w in zip(points, moved) if w], [w for w in moved if w]
 
 
-def _affine_minimum(target: Sequence[Rational], points: list[Point]) -> tuple[list[Fraction], list[Fraction]]:
-    """The weights and the place of the point of the affine span that is nearest to the target."""
-    if len(points) == 1:
-        return [Fraction(1)], list(map(Fraction, points[0]))
-    count, width = len(points), len(target)
+def _affine_minimum(goal: Any, points: list[Point]) -> tuple[list[Any], Any]:
+    """The weights of the point of the affine span that is nearest to the goal, and the gap from it."""
+    count, width, offset = len(points), goal.ncols(), goal - _row(points[0])
+    if count == 1:
+        return [flint.fmpq(1)], offset
     entries, scale = common_denominator(itertools.chain(*points))
-    rows = flint.fmpz_mat(count, width, entries)
     edges = flint.fmpz_mat(
         count - 1, width, list(map(operator.sub, entries[width:], entries[:width] * count))
     )
-    offsets, shrink = common_denominator((t - b) * scale for t, b in zip(target, points[0]))
-    offset = flint.fmpz_mat(width, 1, offsets)
+    right, shrink = (offset * scale).transpose().numer_denom()
     if count == width + 1:
-        steps = edges.transpose().solve(offset) / shrink
+        steps = edges.transpose().solve(right)
     else:
-        steps = (edges * edges.transpose()).solve(edges * offset) / shrink
-    aim = flint.fmpq_mat(1, count, [1 - sum(steps.entries()), *steps.entries()])
-    return fractions(aim), fractions(aim * rows / scale)
+        steps = (edges * edges.transpose()).solve(edges * right)
+    steps = steps.transpose() / shrink
+    return [1 - sum(steps.entries()), *steps.entries()], offset - steps * edges / scale
 
 
 def float_corral(
     points: list[Point],
-    weights: Sequence[Rational],
-    gap: Sequence[Rational],
+    weights: Sequence[Rational | float],
+    gap: Sequence[Rational | float],
     oracle: Oracle,
     deadline: Deadline,
     *,
@@ -148,6 +167,11 @@ def float_corral(
             corral.column[:dimension], corral.column[dimension] = (row - target) / unit, 1.0
             corral.labels[place] = label
 
+        def aside(candidates: np.ndarray) -> np.ndarray:
+            columns = np.column_stack([(candidates - target) / unit, np.ones(len(candidates))])
+            within = columns @ corral.rows[:size, : dimension + 1].T
+            return np.sqrt(np.maximum((columns**2).sum(axis=1) - (within**2).sum(axis=1), 1e-14))
+
         corral.misfit[:dimension] = left / unit
         for k, row in enumerate(rows):
             offer(row, k, k)
@@ -155,13 +179,18 @@ def float_corral(
                 return points, shares, left
         corral.weights[:size] = shares
         kept, distance = np.arange(size), float(np.linalg.norm(left))
-        floor = _SHRINK * distance
+        floor, propose, before = _SHRINK * distance, getattr(oracle, "propose", None), list[int]()
         while floor < distance < np.inf and size <= dimension:
             deadline.check()
             progress.report(f"Mixing {size} types, at distance {distance:.1e}")
             direction = left / distance
             level = float(direction @ np.array(seen[kept[0]], float))
-            seen.append(oracle.guess(direction, level + max(_HEADWAY * distance, _NOISE)))
+            if propose is None:
+                seen.append(oracle.guess(direction, level + max(_HEADWAY * distance, _NOISE)))
+            else:
+                seen.append(propose(direction, distance, [seen[k] for k in kept], shares, aside))
+                for k in set(before).difference(before := [*kept.tolist(), len(seen) - 1]):
+                    seen[k] = ()  # Long points that have left the corral would fill the memory.
             row = np.array(seen[-1], float)
             if not direction @ row - level > max(rough * _HEADWAY * distance, _NOISE):
                 break

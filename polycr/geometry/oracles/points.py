@@ -1,6 +1,6 @@
 """Polytopes known through linear optimisation, and the simplest case: a list of points."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Protocol
 
@@ -20,6 +20,24 @@ class Oracle(Protocol):
 
     def guess(self, direction: np.ndarray, enough: float) -> Point:
         """A point whose value reaches `enough`, or else the best point up to rounding."""
+
+
+class Proposer(Oracle, Protocol):
+    """An oracle by local search, which may miss the optimum, and does better if it sees the corral."""
+
+    def propose(
+        self,
+        direction: np.ndarray,
+        distance: float,
+        points: Sequence[Point],
+        shares: np.ndarray,
+        aside: Callable[[np.ndarray], np.ndarray],
+    ) -> Point:
+        """A point to add to a mixture that misses its target by `distance` in a unit direction.
+
+        `aside` tells how far some rows lie from the span of the points. A row's gain in the direction, over
+        that, measures how much closer it brings the span.
+        """
 
 
 def truncated(direction: Sequence[int], bits: int) -> tuple[np.ndarray, bool]:

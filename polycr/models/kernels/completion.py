@@ -54,10 +54,14 @@ def _propagate(known: np.ndarray, above: np.ndarray) -> tuple[np.ndarray, np.nda
         above = wider
 
 
+def enclosed(ordered: np.ndarray) -> np.ndarray:
+    """For places c and d, the strongest choice of a over b with c ≤ a and b ≤ d."""
+    return np.maximum.accumulate(np.maximum.accumulate(ordered[::-1], axis=0)[::-1], axis=1)
+
+
 def _clash(ordered: np.ndarray) -> tuple[int, int, int, int] | None:
     """Places c ≤ a and b ≤ d with ρ(a,b) > ρ(c,d), both observed."""
-    enclosed = np.maximum.accumulate(np.maximum.accumulate(ordered[::-1], axis=0)[::-1], axis=1)
-    for c, d in np.argwhere((ordered > _UNKNOWN) & (ordered < enclosed)).tolist():
+    for c, d in np.argwhere((ordered > _UNKNOWN) & (ordered < enclosed(ordered))).tolist():
         a, b = np.argwhere(ordered[c:, : d + 1] > ordered[c, d])[0].tolist()
         return c, c + a, b, d
     return None

@@ -7,11 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from polycr.choices.relabelling import permutations
+from polycr.choices.spaces import checked_size
 from polycr.foundation.deadline import Deadline
 from polycr.geometry.oracles.points import ListedPoints, Oracle, Point, truncated
 from polycr.models.kernels.transitivity import antisymmetric
 
 MAX_LISTED = 7
+
+MAX_EXACT = 20
+"""The dynamic program for the best order takes n·2^n steps."""
 
 
 def order_point(order: Sequence[int] | np.ndarray) -> Point:
@@ -31,7 +35,7 @@ class OrderOracle:
     """The best linear order, by local search where that is enough and otherwise by dynamic programming."""
 
     def __init__(self, n: int, deadline: Deadline) -> None:
-        self.n, self.deadline = n, deadline
+        self.n, self.deadline = checked_size(n, MAX_EXACT, "the best order", 2), deadline
         self.recent: deque[np.ndarray] = deque(maxlen=24)
 
     def guess(self, direction: np.ndarray, enough: float) -> Point:

@@ -10,9 +10,6 @@ import numpy as np
 
 from polycr.geometry.numbers.machine import compiled, trailing_zeros
 
-MAX_ITEMS = 20
-"""The dynamic program takes n·2^n steps."""
-
 _SEARCHES = 4
 """The best of this many local searches is taken. Weak orders make a projection take many steps."""
 

@@ -7,7 +7,7 @@ from polycr.models.kernels.orders import move_item
 
 
 @compiled()
-def _staircase(weights: np.ndarray, order: np.ndarray, table: np.ndarray) -> float:
+def staircase(weights: np.ndarray, order: np.ndarray, table: np.ndarray) -> float:
     """The best semiorder along an order: the item at place p beats the places from some step onwards.
 
     The steps never move left. table[p + 1, t] is the best score of places 0…p with every step ≤ t.
@@ -30,13 +30,13 @@ def good_semiorder(weights: np.ndarray, starts: np.ndarray, enough: float) -> np
     table = np.zeros((n + 1, n + 1))
     best, winner = -np.inf, starts[0]
     for order in starts:
-        score, moved = _staircase(weights, order, table), True
+        score, moved = staircase(weights, order, table), True
         while moved:
             moved = False
             for source in range(n):
                 for target in range(n):
                     move_item(order, source, target)
-                    trial = _staircase(weights, order, table)
+                    trial = staircase(weights, order, table)
                     if trial > score:
                         score, moved = trial, True
                     else:
@@ -45,11 +45,18 @@ def good_semiorder(weights: np.ndarray, starts: np.ndarray, enough: float) -> np
             best, winner = score, order
         if best >= enough:
             break
-    _staircase(weights, winner, table)
+    return semiorder_along(weights, winner, table)
+
+
+@compiled()
+def semiorder_along(weights: np.ndarray, order: np.ndarray, table: np.ndarray) -> np.ndarray:
+    """The 0/1 matrix of the best semiorder along an order."""
+    n = len(order)
+    staircase(weights, order, table)
     relation, step = np.zeros((n, n), np.int64), n
     for place in range(n - 1, -1, -1):
         while step > place + 1 and table[place + 1, step - 1] == table[place + 1, step]:
             step -= 1
         for below in range(step, n):
-            relation[winner[place], winner[below]] = 1
+            relation[order[place], order[below]] = 1
     return relation

@@ -14,6 +14,8 @@ from polycr.choices.vectors import pair_index, pairs
 from polycr.foundation import progress
 
 _ROUNDING = 1e-9
+_MOST_CLOSE = 170_000
+"""One for each triple of 100 items."""
 
 
 def violated_cycle(rho: Any, least: Fraction) -> Inequality | None:
@@ -24,10 +26,9 @@ def violated_cycle(rho: Any, least: Fraction) -> Inequality | None:
     def shortfall(cycle: list[int]) -> Fraction:
         return least - sum(rho.matrix[j][i] or 0 for i, j in zip(cycle, cycle[1:] + cycle[:1]))
 
-    proposed = _triangles(cost, float(least))
-    cycle = max(proposed, key=shortfall, default=None)
+    cycle = max(_violated(_triangles(cost, float(least)), rho, least), key=shortfall, default=None)
     # With all pairs, the longer cycles that sum to 1 follow from the triangles.
-    if (cycle is None or shortfall(cycle) <= 0) and (None in rho.values or least < 1):
+    if cycle is None and (None in rho.values or least < 1):
         cycle = _cheapest_cycle(cost, float(least))
     if cycle is None or shortfall(cycle) <= 0:
         return None
@@ -39,19 +40,31 @@ def violated_cycle(rho: Any, least: Fraction) -> Inequality | None:
     return Inequality(tuple(coefficients), size - 1 - least, tuple(rho.items[i] for i in cycle))
 
 
-def _triangles(cost: np.ndarray, least: float) -> list[list[int]]:
+def _triangles(cost: np.ndarray, least: float) -> np.ndarray:
     """The triangles within rounding of the cheapest, if that is within rounding of a violation."""
-    found: list[list[int]] = []
+    found, count = [np.empty((0, 3), int)], 0
     for i in range(len(cost) - 2):
         progress.report("Looking for a violated triangle", i, len(cost))
         totals = cost[i, i + 1 :, None] + cost[i + 1 :, i + 1 :] + cost[i + 1 :, i]
         if totals.min() < least - _ROUNDING:
-            least, found = totals.min(), []
-        if len(found) < 5000:
-            found += [
-                [i, *rest] for rest in (np.argwhere(totals <= least + _ROUNDING)[:5000] + i + 1).tolist()
-            ]
-    return found
+            least, found, count = totals.min(), found[:1], 0
+        if count < _MOST_CLOSE and len(rest := np.argwhere(totals <= least + _ROUNDING)):
+            found.append(np.column_stack([np.full(len(rest), i), rest + i + 1]))
+            count += len(rest)
+    return np.vstack(found)
+
+
+def _violated(triangles: np.ndarray, rho: Any, least: Fraction) -> list[list[int]]:
+    """Some of the triangles that are violated exactly. On a low face most are only tight."""
+    if not len(triangles):
+        return []
+    arcs, uses = np.unique(np.roll(triangles, -1, axis=1) * rho.n + triangles, return_inverse=True)
+    shares = [rho.matrix[arc // rho.n][arc % rho.n] for arc in arcs.tolist()]
+    # A violation is at least 1 / (2·q1·q2·q3), or 8 units of 2^-bits, and rounding down loses under 3.
+    bits = 3 * max(p.denominator for p in shares).bit_length() + 4
+    units = np.array([(p.numerator << bits) // p.denominator for p in shares], object)
+    broken = units[uses.reshape(-1, 3)].sum(axis=1) < int(least * 2**bits) - 3
+    return triangles[broken][:5000].tolist()  # type: ignore[no-any-return]
 
 
 def _cheapest_cycle(cost: np.ndarray, least: float) -> list[int] | None:

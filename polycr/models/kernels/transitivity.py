@@ -12,7 +12,7 @@ from polycr.choices.vectors import ChoiceVector
 from polycr.foundation.deadline import Deadline
 from polycr.models.catalogue import Model
 from polycr.models.certificates import Order, Violation
-from polycr.models.kernels.completion import fitting_order, minimal_misfit
+from polycr.models.kernels.completion import enclosed, fitting_order, minimal_misfit
 
 
 def antisymmetric(entries: np.ndarray, n: int) -> np.ndarray:
@@ -101,15 +101,38 @@ def _cycle(strength: np.ndarray) -> list[int] | None:
     return min(filter(None, (_path(strength > 0, item, item) for item in left)), key=len, default=None)
 
 
+def _widest(strength: np.ndarray) -> np.ndarray:
+    """For each two items, the most that the weakest choice on a path between them can be."""
+    widest = np.maximum(strength, 0)
+    for via in range(len(widest)):
+        widest = np.maximum(widest, np.minimum(widest[:, via, None], widest[via]))
+    return widest
+
+
+def extension(strength: np.ndarray, seen: np.ndarray, kind: str) -> np.ndarray:
+    """Fill in the unobserved pairs of a member, so that each relation "strength > t" is of a kind.
+
+    The kinds `semiorder`, `partial` and `acyclic` are `ss`, `mu` and `wu`. `linear` is for sure choices.
+    """
+    if kind == "acyclic" or seen.all():
+        return strength
+    if kind == "partial":
+        return (widest := _widest(strength)) - widest.T
+    order = _topological(strength) if kind == "linear" else fitting_order(strength, seen, Deadline())
+    assert order is not None
+    place = np.argsort(order)
+    if kind == "linear":
+        return np.sign(place - place[:, None])
+    least = enclosed(np.maximum(strength, 0)[np.ix_(order, order)])[np.ix_(place, place)]
+    return least - least.T
+
+
 def _weak_shortcut(strength: np.ndarray, seen: np.ndarray) -> list[int] | None:
     """A path of choices above ½, each stronger than the choice between its ends.
 
     If there is none, filling each unobserved pair with its widest path satisfies `mu`.
     """
-    widest = np.maximum(strength, 0)
-    for via in range(len(widest)):
-        widest = np.maximum(widest, np.minimum(widest[:, via, None], widest[via]))
-    floor = np.maximum(strength, 0)
+    widest, floor = _widest(strength), np.maximum(strength, 0)
     for start, end in np.argwhere(seen & (widest > floor)).tolist():
         path = _path(strength > floor[start, end], start, end)
         return path if start == end else [*path, end]

@@ -1,0 +1,89 @@
+"""Choices on pairs fit a hull of relations exactly when each of their blocks does.
+
+Draw an arc i → j where ρ(i,j) is observed and positive. Between strong components every choice is sure
+and none runs back. Within one, the biconnected blocks of the observed pairs meet in single items. So every
+cycle of observed pairs that a type could follow lies in one block, and types of the blocks, together with
+the sure choices, extend to a type on all items.
+"""
+
+import bisect
+import itertools
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from polycr.foundation.deadline import Deadline, OutOfTime
+from polycr.geometry.numbers.rationals import common_denominator
+from polycr.models.certificates import Mixture, Order
+from polycr.models.kernels.transitivity import antisymmetric, extension, strengths
+from polycr.models.theory import Hull, Union
+
+_SHARES = np.array([Fraction(1, 2), Fraction(1), Fraction(0)], object)
+"""ρ at the signs 0, 1 and -1."""
+
+
+def blocks_of(rho: Any) -> list[tuple[str, ...]]:
+    """The items of each block, the smallest first."""
+    import networkx
+
+    arcs = networkx.DiGraph((i, j) for i, row in enumerate(rho.matrix) for j, p in enumerate(row) if p)
+    strong = (arcs.subgraph(part).to_undirected() for part in networkx.strongly_connected_components(arcs))
+    found = (sorted(block) for part in strong for block in networkx.biconnected_components(part))
+    return [tuple(rho.items[i] for i in block) for block in sorted(found, key=lambda b: (len(b), b))]
+
+
+def mixture_of(weights: Sequence[Fraction], relations: Sequence[np.ndarray], rho: Any) -> Mixture:
+    """The mixture of some matrices of signs."""
+    upper = np.triu_indices(rho.n, 1)
+    return Mixture.of(weights, [_SHARES[signs[upper]].tolist() for signs in relations], rho)
+
+
+def coupled(parts: Sequence[Mixture], rho: Any, kind: str) -> Mixture:
+    """One mixture from those of the blocks.
+
+    Lay each block's weights along [0, 1]. A new type starts wherever one of theirs does, so the numbers
+    of types add up and do not multiply.
+    """
+    if len(parts) == 1 and parts[0].items == rho.items:
+        return parts[0]
+    strength, seen = strengths(rho)
+    whole, scale = common_denominator([1, *(weight for part in parts for weight in part.weights)])
+    lengths = iter(whole[1:])
+    ends = [list(itertools.accumulate(itertools.islice(lengths, len(part.weights)))) for part in parts]
+    cuts = sorted({0, scale}.union(*ends))
+    relations = np.repeat(np.sign(strength).astype(np.int8)[None], len(cuts) - 1, axis=0)
+    for part, own in zip(parts, ends):
+        places = list(map(rho.position, part.items))
+        signs = [[2 * p.numerator // p.denominator - 1 for p in vector] for vector in part.types]
+        squares = np.array([antisymmetric(row, len(places)) for row in np.array(signs, np.int8)])
+        relations[:, *np.ix_(places, places)] = squares[[bisect.bisect(own, cut) for cut in cuts[:-1]]]
+    observed = seen & ~np.eye(rho.n, dtype=bool)
+    types = [
+        extension(np.where(seen, y, np.int32(0)), seen, "linear" if y[observed].all() else kind)
+        for y in relations
+    ]
+    return mixture_of([Fraction(b - a, scale) for a, b in itertools.pairwise(cuts)], types, rho)
+
+
+def of_one_chooser(rho: Any, hull: Hull, most: int, deadline: Deadline) -> Mixture | None:
+    """If one chooser could make the choices, the mixture of the relations "ρ ≥ t", which fit as ρ does.
+
+    Where those are more than `most`, the one type is ρ itself.
+    """
+    try:
+        chooser = hull.chooser
+        if not (isinstance(chooser, Union) and isinstance(chooser.fit(rho, False, deadline, []), Order)):
+            return None
+    except OutOfTime:
+        return None
+    ranks = extension(*strengths(rho), str(hull.relations))
+    levels = sorted({Fraction(0), *(abs(2 * p - 1) for p in rho.values if p is not None)})
+    if len(levels) > most:
+        entries = ranks[np.triu_indices(rho.n, 1)].tolist()
+        return Mixture.of(
+            [Fraction(1)], [[(1 + levels[abs(k)] * (1 if k > 0 else -1)) / 2 for k in entries]], rho
+        )
+    weights = [b - a for a, b in itertools.pairwise([*levels, Fraction(1)]) if b > a]
+    return mixture_of(weights, [np.sign(ranks) * (abs(ranks) > k) for k in range(len(weights))], rho)
