@@ -142,7 +142,8 @@ class Inequality:
     def _sides(self, label: Callable[[Outcome], str]) -> tuple[str, Rational]:
         terms, bound, _ = self._shown()
         signed = (
-            f"{'-' if w < 0 else '+'} {to_json(abs(w)) if abs(w) != 1 else ''}{label(o)}" for o, w in terms.items()
+            f"{'-' if w < 0 else '+'} {to_json(abs(w)) if abs(w) != 1 else ''}{label(o)}"
+            for o, w in terms.items()
         )
         left = " ".join(signed).removeprefix("+ ") or "0"
         return "-" + left[2:] if left.startswith("- ") else left, bound

@@ -55,10 +55,10 @@ def coupled(parts: Sequence[Mixture], rho: Any, kind: str) -> Mixture:
     cuts = sorted({0, scale}.union(*ends))
     relations = np.repeat(np.sign(strength).astype(np.int8)[None], len(cuts) - 1, axis=0)
     for part, own in zip(parts, ends):
-        places = list(map(rho.position, part.items))
+        places = np.array(list(map(rho.position, part.items)))
         signs = [[2 * p.numerator // p.denominator - 1 for p in vector] for vector in part.types]
         squares = np.array([antisymmetric(row, len(places)) for row in np.array(signs, np.int8)])
-        relations[:, *np.ix_(places, places)] = squares[[bisect.bisect(own, cut) for cut in cuts[:-1]]]
+        relations[:, places[:, None], places] = squares[[bisect.bisect(own, cut) for cut in cuts[:-1]]]
     observed = seen & ~np.eye(rho.n, dtype=bool)
     types = [
         extension(np.where(seen, y, np.int32(0)), seen, "linear" if y[observed].all() else kind)

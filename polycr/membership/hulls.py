@@ -136,7 +136,7 @@ def _by_blocks(
     if len(parts) < len(todo):
         known += [f"The rest fits: {len(parts)} of {len(todo)} blocks."] * bool(parts)
         raise OutOfTime
-    return blocks.coupled(parts, rho, hull.relations)
+    return blocks.coupled(parts, rho, str(hull.relations))
 
 
 def _part(deadline: Deadline, share: float, least: float = 0) -> Deadline:
@@ -173,7 +173,7 @@ def _propose(rho: Any, hull: Hull, patience: int, deadline: Deadline) -> Mixture
     pinned = patience == _PATIENCE[0]  # Much faster on rankings that mostly agree, but it hides some leads.
     search = TypeSearch(rho, hull.relations, int(3 - 2 * hull.least_contrary), patience, pinned, deadline)
     try:
-        found = nearest_point(search.target, search, deadline)
+        found: Any = nearest_point(search.target, search, deadline)
         if found.inside:
             return blocks.mixture_of(found.weights, [point.relation for point in found.points], rho)
     except OutOfTime as stop:

@@ -39,7 +39,7 @@ def ranks(rho: Sequence[Fraction | None], n: int) -> Matrix:
     """Signed ranks of ρ - ½, which compare as the probabilities do."""
     ratios = [None if p is None else p.as_integer_ratio() for p in rho]  # These hash faster than Fractions.
     leads = {ratio: Fraction(*ratio) - HALF for ratio in set(ratios) if ratio}
-    rank = {size: k for k, size in enumerate(sorted({0, *map(abs, leads.values())}))}
+    rank = {size: k for k, size in enumerate(sorted({abs(lead) for lead in (Fraction(0), *leads.values())}))}
     signed: dict[Any, int] = {
         ratio: rank[abs(lead)] * (1 if lead > 0 else -1) for ratio, lead in leads.items()
     }
