@@ -5,6 +5,8 @@ Only the chosen module is imported, so that `--help` waits for nothing.
 """
 
 import argparse
+import atexit
+import gc
 import importlib
 import os
 import re
@@ -89,6 +91,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = _attach_negative_values(sys.argv[1:] if argv is None else argv) or ["--help"]
     if argv is None:
         sys.unraisablehook = _stop_if_interrupted
+        # Imports and results make many lasting objects, which the collector need seldom walk.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
         sys.set_int_max_str_digits(0)
         sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
     try:

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import polycr as pc
 from polycr.foundation.deadline import Deadline, OutOfTime
+from polycr.foundation.errors import LimitError
 from polycr.geometry.conversion import cddlib, edges, engines, insertion
 from polycr.geometry.conversion.double_description import extreme_rays
 from polycr.geometry.conversion.engines import convert, dual_cone
@@ -176,6 +177,12 @@ def test_the_kernel_keeps_to_its_deadline_and_memory():
     for limits in ((Deadline(0.05),), (Deadline(), 10**6)):
         with pytest.raises(OutOfTime):
             extreme_rays(rows, *limits)
+
+
+def test_a_conversion_that_would_fill_the_memory_says_so(monkeypatch):
+    monkeypatch.setattr(insertion, "_most_bytes", lambda: 10**5)
+    with pytest.raises(LimitError, match="out of memory"):
+        dual_cone([[t**k for k in range(9)] for t in range(24)], width=9)
 
 
 def symmetric_points(seed):

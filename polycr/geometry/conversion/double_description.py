@@ -55,7 +55,7 @@ def _stepwise(
     cone = GrowingCone(rows)
     for _ in cone.grow(cone.lexicographic()):
         deadline.check()
-        if not cone.vectors.are_words or 2 * (cone.vectors.exact.nbytes + cone.tight.nbytes) > most_bytes:
+        if not cone.vectors.are_words or 4 * cone.bytes > most_bytes:
             return None
     return cone.generators()
 

@@ -70,17 +70,20 @@ def _scan_in_bulk(
     work: int,
     pairs: np.ndarray,
 ) -> tuple[int, int, int]:
-    tight, others, step = tight[:words, : len(roles)], np.flatnonzero(roles < 0), 1 + _CELLS // len(roles)
+    tight, step = tight[:words, : len(roles)], 1 + _CELLS // len(roles)
     own = cursor + np.flatnonzero(roles[cursor:] > 0)[:step]
-    first, second = np.nonzero(bit_counts(tight[:, own, None] & tight[:, None, others]) >= need)
-    found = np.stack([others[second], own[first]], axis=1)
-    is_edge = simple[found].any(axis=1)
-    doubtful = np.flatnonzero(~is_edge)
-    for start in range(0, len(doubtful), step):
-        some = doubtful[start : start + step]
-        shared = tight[:, found[some, 0], None] & tight[:, found[some, 1], None]
-        is_edge[some] = (shared & ~tight[:, None] == 0).all(axis=0).sum(axis=1) == 2
-    found, cursor = found[is_edge], int(own[-1]) + 1 if len(own) == step else len(roles)
+    near = bit_counts(tight[:, own, None] & tight[:, None]) >= need
+    edges = near & (roles < 0)
+    doubtful = edges & ~simple & ~simple[own, None]
+    for k in np.flatnonzero(doubtful.any(axis=1)):
+        shared = tight.compress(doubtful[k], axis=1) & tight[:, own[k], None]
+        covers = (shared[:, :, None] & ~tight.compress(near[k], axis=1)[:, None] == 0).all(axis=0)
+        edges[k, doubtful[k]] = covers.sum(axis=1) == 2
+    first, second = edges.nonzero()
+    found, cursor = (
+        np.stack([second, own[first]], axis=1),
+        int(own[-1]) + 1 if len(own) == step else len(roles),
+    )
     if len(found) > len(pairs):
         cursor = int(found[len(pairs), 1])
         found = found[found[:, 1] < cursor]

@@ -4,6 +4,8 @@ Which rays span an edge depends on their incidences alone, which are bit sets (`
 only for a row's signs and for the new rays, and those are computed for all rays at once (`vectors`).
 """
 
+import functools
+import os
 import time
 from collections.abc import Iterator
 
@@ -11,6 +13,7 @@ import numpy as np
 
 from polycr.foundation import progress
 from polycr.foundation.deadline import Deadline
+from polycr.foundation.errors import LimitError
 from polycr.geometry.conversion.edges import bit_counts, edges_across
 from polycr.geometry.conversion.vectors import Vectors, enlarged
 
@@ -40,7 +43,18 @@ def completed_cone(rows: np.ndarray, deadline: Deadline) -> "GrowingCone":
         # A step that loads the compiler must not count for its whole length.
         spent[turn] += min(time.thread_time() - started, 0.05 + spent[turn] / 4)
         deadline.check()
+        if cones[turn].bytes > _most_bytes():
+            raise LimitError(
+                f"The conversion holds {cones[turn].end:,} rays after {cones[turn].done} rows, "
+                "and would run out of memory. Use fewer rows or coordinates, or a larger machine."
+            )
         progress.report(f"Double description: {cones[0].end:,} rays", cones[0].done, len(rows))
+
+
+@functools.cache
+def _most_bytes() -> float:
+    """A third of the memory, since growing copies the arrays."""
+    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 3 if hasattr(os, "sysconf") else np.inf
 
 
 class GrowingCone:
@@ -56,6 +70,12 @@ class GrowingCone:
         self.lines = self.end = self.width = rows.shape[1]
         self.done, self.marked = 0, list[int]()
         self.tight, self.sizes = np.zeros((1, self.width), np.int64), np.zeros(self.width, np.int32)
+
+    @property
+    def bytes(self) -> int:
+        """About the memory that the rays take."""
+        entry = 64 if self.vectors.exact.dtype == object else 8
+        return self.end * (entry * self.vectors.exact[0].size + 8 * (self.width + len(self.tight)))
 
     def generators(self) -> tuple[np.ndarray, np.ndarray]:
         """The rays and the lines."""

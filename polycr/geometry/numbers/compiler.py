@@ -8,6 +8,7 @@ from typing import Any
 import numba
 from numba.core.caching import FunctionCache
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 
@@ -16,7 +17,9 @@ class _OptionalCache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            # numba would first import all that it can compile, SciPy included, which doubles the wait.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:  # A file cut short can make unpickling raise nearly anything.
             self._forget()
             return None

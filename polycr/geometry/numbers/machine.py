@@ -43,7 +43,7 @@ class Allowance:
             self.seconds = min(self.seconds, left - (time.thread_time() - started))
 
 
-UNCOMPILED = Allowance(0.4)
+UNCOMPILED = Allowance(0.35)
 
 
 class _Kernel:

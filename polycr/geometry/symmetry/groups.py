@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from polycr.geometry.numbers.machine import compiled
+from polycr.geometry.symmetry import in_bulk
 
 MAX_WIDTH = 2**15
 MAX_TABLE_ENTRIES = 60_000_000
@@ -122,7 +123,7 @@ def _cosets(subgroup: np.ndarray, generators: list[np.ndarray]) -> np.ndarray | 
     return np.vstack(cosets)
 
 
-@compiled()
+@compiled(cost=in_bulk.descent_cost, twin=in_bulk.fixing)
 def _descend(
     table: np.ndarray,
     blocks: np.ndarray,
@@ -153,7 +154,7 @@ def _descend(
     return count, side
 
 
-@compiled()
+@compiled(cost=in_bulk.descent_cost, twin=in_bulk.canonical_forms)
 def _canonical_forms(
     table: np.ndarray, blocks: np.ndarray, vectors: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:

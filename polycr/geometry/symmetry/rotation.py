@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from polycr.geometry.numbers.machine import SAFE, combine, compiled, magnitude
+from polycr.geometry.symmetry import in_bulk
 
 _BLOCK = 1024
 _LONG = 500_000
@@ -57,7 +58,7 @@ def _block_products(normal: np.ndarray, columns: np.ndarray, start: int, out: np
                 out[j] += weight * entries[j]
 
 
-@compiled()
+@compiled(cost=in_bulk.scan_cost, twin=in_bulk.products)
 def _products(normals: np.ndarray, columns: np.ndarray, reduced: bool) -> np.ndarray:
     out = np.empty((len(normals), columns.shape[1]), normals.dtype)
     for r in range(len(normals)):
@@ -73,7 +74,7 @@ def _products(normals: np.ndarray, columns: np.ndarray, reduced: bool) -> np.nda
     return out
 
 
-@compiled()
+@compiled(cost=in_bulk.scan_cost, twin=in_bulk.rotate)
 def _rotate(
     ridges: np.ndarray, facet: np.ndarray, columns: np.ndarray, slacks: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, bool]:

@@ -14,7 +14,7 @@ LARGEST = 2**24
 """With entries, slacks and basis entries under this, and width under 2^10, no sum leaves 64 bits."""
 
 
-@compiled()
+@compiled(cost=lambda faces, _, incidence, *__: 30_000 * len(faces) * incidence.size)
 def expand(
     faces: np.ndarray,
     bases: np.ndarray,
@@ -128,7 +128,7 @@ def _apex(face: np.ndarray, parts: np.ndarray, chosen: np.ndarray, found: int) -
     return apex
 
 
-@compiled()
+@compiled(cost=lambda bases, _: 1000 * bases.size)
 def restrict(bases: np.ndarray, normals: np.ndarray) -> bool:
     """Make all but the last vector of each basis span the lattice on which its normal vanishes.
 

@@ -7,9 +7,12 @@ from polycr.geometry.numbers.machine import compiled
 SS, MU, WU, TRIANGLE, UNOBSERVED = (1 << k for k in range(5))
 
 
-@compiled()
+@compiled(cost=lambda current, _, count: 3000 * count * len(current) ** 2)
 def next_subsets(current: np.ndarray, n: int, count: int) -> np.ndarray:
-    """`count` subsets of range(n) in lexicographic order, from `current`, which moves past them."""
+    """`count` subsets of range(n) in lexicographic order, from `current`, which moves past them.
+
+    Its cost is that of `examine`, which follows.
+    """
     size = len(current)
     subsets = np.empty((count, size), np.int64)
     for s in range(count):
@@ -24,7 +27,7 @@ def next_subsets(current: np.ndarray, n: int, count: int) -> np.ndarray:
     return subsets
 
 
-@compiled()
+@compiled(cost=lambda subsets, *_: 3000 * subsets.size * subsets.shape[1])
 def examine(
     subsets: np.ndarray, strength: np.ndarray, seen: np.ndarray, y: np.ndarray, unit: int, strict: bool
 ) -> tuple[np.ndarray, np.ndarray]:

@@ -17,7 +17,12 @@ _MOST_WITHOUT_SEARCH = 7
 """Up to here the best order costs less than a round of local searches."""
 
 
-@compiled()
+def _search_cost(weights: np.ndarray, *_: object) -> float:
+    """One projection makes many calls, which past 11 items outlast the loading of the compiler."""
+    return 1500 * len(weights) * 2 ** len(weights) if len(weights) <= 11 else np.inf
+
+
+@compiled(cost=_search_cost)
 def prefix_scores(weights: np.ndarray) -> np.ndarray:
     """For each set of items as a bit mask, the best score of its own pairs."""
     n = len(weights)
@@ -48,7 +53,7 @@ def _set_weights(rows: np.ndarray) -> np.ndarray:
     return sums
 
 
-@compiled()
+@compiled(cost=_search_cost)
 def best_order(weights: np.ndarray) -> tuple[Any, np.ndarray]:
     """The best score and an order that attains it, best item first, by dynamic programming over sets."""
     n = len(weights)
@@ -104,7 +109,7 @@ def improve_order(weights: np.ndarray, order: np.ndarray) -> float:
     return score
 
 
-@compiled()
+@compiled(cost=_search_cost)
 def good_order(weights: np.ndarray, starts: np.ndarray, enough: float) -> np.ndarray:
     """An order that scores more than `enough`, or else the best order.
 
