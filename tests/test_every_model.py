@@ -1,19 +1,24 @@
 """Every verb on every kind of model, against the sets that `model_kinds` writes out."""
 
 import copy
+import csv
+import itertools
 import json
 import math
 import random
 from fractions import Fraction as F
 
+import numpy as np
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
-from model_kinds import KINDS
+from model_kinds import KINDS, corners
 
 import polycr as pc
 from polycr import strategies
 from polycr.geometry.conversion.cddlib import maximise
+from polycr.geometry.oracles.nearest import nearest_point
+from polycr.geometry.oracles.points import ListedPoints
 from polycr.recheck import recheck
 
 
@@ -162,6 +167,61 @@ def test_the_strategies_draw_what_they_promise(kind, model, data):
     assert kind.holds(data.draw(strategies.boundary_points(model, kind.n)).values)
     assert not kind.holds(data.draw(strategies.non_members(model, kind.n)).values)
     assert data.draw(strategies.populations(model, kind.n)).aggregate.values in kind.hull
+
+
+def experiment(rho, path, subjects=12, trials=None):
+    """A file whose subjects each have exactly the shares ρ, or else make some random trials with them."""
+    rng, space = np.random.default_rng(0), rho.space
+    header = ["item_a", "item_b", "wins_a", "wins_b", "ties"] if space.binary else ["menu", "item", "count"]
+    rows = [["subject", *header]]
+    for subject in range(subjects):
+        for menu in space.menus(rho.n):
+            shares, names = [rho.shares[o] for o in space.outcomes(menu)], [rho.items[x] for x in menu]
+            if None not in shares:
+                total = math.lcm(*(share.denominator for share in shares))
+                counts = rng.multinomial(trials, shares) if trials else [p * total for p in shares]
+                by_item = [[subject, "".join(names), *entry] for entry in zip(names, counts)]
+                rows += [[subject, *names, *counts, 0][:6]] if space.binary else by_item
+    with open(path, "w", newline="") as stream:
+        csv.writer(stream).writerows(rows)
+    return path
+
+
+def exact_distance(kind, rho):
+    """To the nearest of all pieces, over the observed menus: the root of half the squares of all outcomes."""
+    seen = [outcome for outcome, share in rho.shares.items() if share is not None]
+    target, squares = [rho.shares[outcome] for outcome in seen], []
+    for vertices in [kind.spanning] if kind.convex else filter(None, map(corners, kind.rows)):
+        points = [list(map(rho.space.completed(vertex, rho.n).get, seen)) for vertex in vertices]
+        squares.append(
+            sum((t - p) ** 2 for t, p in zip(target, nearest_point(target, ListedPoints(points)).point))
+        )
+    return math.sqrt(min(squares) / 2)
+
+
+@pytest.mark.parametrize(("unobserved", "unit"), [(0, "subjects"), (0.2, "responses")])
+def test_the_test_measures_the_distance_to_the_nearest_piece(kind, model, unobserved, unit, tmp_path):
+    for rho in vectors(kind, model, 3 if kind.n > 3 else 8, unobserved):
+        if len(rho.missing) < rho.n - 1:
+            data = pc.read_choices(experiment(rho, tmp_path / "e.csv"), items=rho.items)
+            result = pc.test(data, model, draws=19, resample=unit, jobs=1)
+            assert result.distance == pytest.approx(exact_distance(kind, rho), abs=1e-7)
+            assert (result.distance == 0) == kind.holds(rho.values) and result.distance_bounds is None
+            assert [p is None for p in result.nearest] == [p is None for p in rho]
+
+
+def test_the_test_rejects_a_far_population_and_keeps_a_member(kind, model, folder, cli, tmp_path):
+    name, *flags = kind.words(folder)
+    outside = (rho for rho in vectors(kind, model, 60) if not kind.holds(rho.values))
+    far = max(itertools.islice(outside, 3), key=lambda rho: exact_distance(kind, rho))
+    for rho, rejected in ((far, True), (kind.vector(kind.spanning[1]), False)):
+        path = experiment(rho, tmp_path / "e.csv", trials=4000)
+        words = ("test", path, "--model", name, *flags, "--draws", 99, "--level", 0.01, "--json")
+        assert cli(*words, "--resample", "responses").json["results"][0]["reject"] is rejected
+        assert [r["reject"] for r in cli(*words, "--by", "subject").json["results"]].count(rejected) >= 11
+        split = cli(*words, "--split", "--resample", "responses").json
+        assert any(t["pvalue"] <= 0.01 and len(t["items"]) == kind.n for t in split["tests"]) is rejected
+        assert cli(*words, "--split").json["rows"][-1]["subsets"] == (kind.n >= split["rows"][-1]["size"])
 
 
 def test_the_commands_take_it(kind, model, folder, cli, tmp_path):

@@ -16,6 +16,12 @@ def say(flags: Iterable[str], reason: str) -> None:
         )
 
 
+def jobs_beside_scheduler(args: argparse.Namespace) -> None:
+    """Say that a cluster decides how many workers run."""
+    if args.scheduler is not None and args.jobs is not None:
+        say(["--jobs"], "beside --scheduler, whose cluster has its own workers")
+
+
 def reading_flags(args: argparse.Namespace, *, but: Iterable[str] = ()) -> list[str]:
     """The flags for reading a file that differ from their defaults."""
     parser = argparse.ArgumentParser()

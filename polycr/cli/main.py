@@ -27,7 +27,7 @@ COMMANDS = {
     "recheck": "verify the certificates saved by `check --json`",
     "range": "bound an unobserved pair's probability under a hull",
     "screen": "count the subsets of items that violate each model",
-    "test": "test whether sampled choices fit a hull",
+    "test": "test whether sampled choices fit a model",
     "compare": "weigh models of one chooser by Bayes factors and likelihood tests",
     "tastes": "test whether subjects share their tastes in a yes/no task",
     "simulate": "estimate the test's size and power by simulation",

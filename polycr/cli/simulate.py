@@ -2,6 +2,7 @@
 
 import argparse
 
+from polycr.cli import idle
 from polycr.cli.options import add_shared, emit, integers, split
 
 
@@ -17,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     grid.add_argument("--responses", metavar="KIND,…", help="independent or repeated (default: both)")
     grid.add_argument("--step", metavar="A,…", help="the a in ε = N^(-a) (default: 1/3,1/6)")
     own = parser.add_argument_group("your own design")
-    own.add_argument("--model", help="css, cmu, cwu or ru (default: css)")
+    own.add_argument("--model", help="any model on pairs, by name or as a file (default: css)")
     own.add_argument(
         "--mean", metavar="P,…", help="the population's choice vector; NA for a pair never asked"
     )
@@ -44,6 +45,7 @@ def run(args: argparse.Namespace) -> int:
     """Print the rejection rates."""
     from polycr.stats.simulation import simulate
 
+    idle.jobs_beside_scheduler(args)
     single = (
         "model",
         "spread",

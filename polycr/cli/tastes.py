@@ -22,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--column", action="append", metavar="ROLE=NAME", help="for subject, item or choice")
     parser.add_argument("--codes", metavar="YES,NO", help="the answers, if they are not words, or 1 and 0")
     parser.add_argument("--where", action="append", metavar="COLUMN=VALUE", help="keep only these rows")
+    parser.add_argument("--no-response", action="append", metavar="CODE", help="as in `polycr read`")
     for name in _FILE_OPTIONS:
         parser.add_argument(f"--{name}", help="as in `polycr read`")
     # The reading flags that only pairs need keep their defaults.
@@ -38,7 +39,8 @@ def run(args: argparse.Namespace) -> int:
 
     given = choices.options(args)
     data = read_yes_no(
-        args.file, **{name: given[name] for name in ("where", "columns", "codes", *_FILE_OPTIONS)}
+        args.file,
+        **{name: given[name] for name in ("where", "columns", "codes", "no_response", *_FILE_OPTIONS)},
     )
     result = test_tastes(data, level=args.level)
     payload = {**result.to_json(), "read": {"layout": "yes/no task", "notes": data.notes}}

@@ -3,8 +3,8 @@
 import argparse
 import re
 
-from polycr.cli import choices, subject
-from polycr.cli.options import add_shared, emit, integers
+from polycr.cli import choices, idle, subject
+from polycr.cli.options import MODEL_HELP, add_shared, add_variants, emit, integers, model
 from polycr.foundation.errors import InputError, excerpt
 from polycr.foundation.files import read_bytes
 
@@ -25,7 +25,8 @@ _SETTINGS = (
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the options. Those that are omitted take the library's defaults."""
     parser.add_argument("file", metavar="FILE", help="a file of choices, or - for standard input")
-    parser.add_argument("--model", required=True, help="css, cmu, cwu or ru")
+    parser.add_argument("--model", required=True, help=MODEL_HELP)
+    add_variants(parser)
     parser.add_argument("--level", metavar="ALPHA", help="the significance level (default: 0.05)")
     parser.add_argument(
         "--draws",
@@ -65,6 +66,7 @@ def run(args: argparse.Namespace) -> int:
     from polycr.stats.splitting import SubsetTests, test_subsets
     from polycr.stats.testing import TestResults, test_groups
 
+    idle.jobs_beside_scheduler(args)
     options = {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
     if args.sizes is not None:
         if not args.split:
@@ -74,9 +76,8 @@ def run(args: argparse.Namespace) -> int:
         options["omega"] = _read_omega(args.omega)
     data = choices.read(args)
     result: SubsetTests | TestResults
-    result = (test_subsets if args.split else test_groups)(
-        data, args.model, cache=not args.no_cache, **options
-    )
+    theory = model(args, args.model, data.groups[0].items)
+    result = (test_subsets if args.split else test_groups)(data, theory, cache=not args.no_cache, **options)
     emit(args, {**result.to_json(), **subject.summary(data)}, data, result)
     return 0
 

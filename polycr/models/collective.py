@@ -76,4 +76,5 @@ CMU = Transitive(MU, "pair", "triangle")
 CSS.relations, CMU.relations = "semiorder", "partial"
 CMU.cone, CMU.last_route = "circulation", "cutting"
 CWU = Acyclic(WU, Limits(check=100, vertices=6, volume=5, quick=6, complete=7, facets=7))
+CMU.cut_by_triangles = 7
 COLLECTIVE = {Model.CSS: CSS, Model.CMU: CMU, Model.CWU: CWU}

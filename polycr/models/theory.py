@@ -214,6 +214,8 @@ class Hull(Theory):
     """On pairs, the least that the chances of the contrary choices round a cycle sum to."""
     relations: Literal["linear", "semiorder", "partial", "acyclic"] | None = None
     """On pairs, what its types are, if local search can propose them past the reach of the oracle."""
+    cut_by_triangles = 0
+    """The most items for which the bounds and the triangle inequalities are known to be all its facets."""
 
     @property
     def hull(self) -> "Hull":

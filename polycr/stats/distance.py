@@ -1,11 +1,12 @@
-"""The distance from any point, in the unit cube or not, to a hull on the observed pairs.
+"""The distance from any point, in the unit cube or not, to a convex set on the observed coordinates.
 
-The facet tables show that the bounds and the cycle inequalities cut out every hull up to five items,
-and `cmu` up to seven. Projection on those is quickest. Other hulls are reached through their vertices.
-Past seven items the vertices of `css` and `cmu` are too many, so the distance is bracketed: both
-contain `ru`, and both satisfy its cycle inequalities.
+The facet tables show that the bounds and the cycle inequalities cut out the named hulls on pairs up to
+five items, and `cmu` up to seven. Projection on those is quickest. Other hulls are reached through their
+oracles. Past seven items the vertices of `css` and `cmu` are too many, so the distance is bracketed: both
+contain `ru`, and both satisfy its cycle inequalities. A model given by conditions is measured by a piece.
 """
 
+import dataclasses
 import functools
 import itertools
 from dataclasses import dataclass
@@ -13,14 +14,22 @@ from typing import Any
 
 import numpy as np
 
+from polycr.choices.spaces import PAIRS, Space
 from polycr.choices.vectors import pairs
+from polycr.foundation.deadline import Deadline
 from polycr.foundation.errors import InputError, LimitError
+from polycr.geometry.oracles.paths import PathOracle
+from polycr.geometry.oracles.points import ListedPoints, SummedPoints
 from polycr.geometry.oracles.projection import EUCLIDEAN, Halfspaces
-from polycr.models.catalogue import Model, model_named
-from polycr.stats.order_hull import OrderHull
+from polycr.models.lookup import theory_of
+from polycr.models.theory import Hull, Theory
+from polycr.stats.order_hull import OrderHull, Paths
+from polycr.stats.pieces import Piece, nearest_piece
+from polycr.stats.samples import space_menus
 
 MAX_ITEMS = 20
 _MOST_BY_CYCLES = 5
+_MOST_COORDINATES_OF_A_PIECE = 400
 MOST_LISTED = 7
 _MOST_CYCLES = 20_000
 _WORST_CONDITION = 1e10
@@ -41,13 +50,15 @@ class Location:
 class Gauge:
     """Measures distances scale·|factor·y| to a hull that contains `inner` and lies in `outer`.
 
-    `outer` is None when `inner` is the hull itself; the two bounds are then equal.
+    `outer` is None when `inner` is the hull itself; the two bounds are then equal. If `inner` is a piece of
+    a model, the model's distance is at least `proven` times the piece's, at the point that chose it.
     """
 
-    inner: Halfspaces | OrderHull
+    inner: Halfspaces | OrderHull | Piece
     outer: Halfspaces | None
     factor: np.ndarray
     scale: float
+    proven: float = 1.0
 
     def locate(self, point: np.ndarray) -> Location:
         """Project one point."""
@@ -74,66 +85,77 @@ class Gauge:
         return np.where(high - low < _SAME * self.scale, high, low), high
 
 
-def tested_hull(model: object) -> Model:
-    """The named model, if it is a hull."""
-    hull = model_named(model)
-    if not hull.is_hull:
-        raise InputError(
-            f"The test needs a convex model, and {hull} describes one chooser. "
-            f"Test its hull {hull.hull}, or use `check` or `screen`."
-        )
-    return hull
+def check_item_limit(n: int, theory: Theory | None = None) -> None:
+    """Raise LimitError if n items are too many to project, and InputError if a model is for another n."""
+    most = MAX_ITEMS
+    if theory is not None and theory.size is not None:
+        most = theory.checked(n, "check", "testing {}")
+    elif theory is not None:
+        most = min(most, theory.limits.check)
+        while not theory.is_hull and theory.space.dimension(most) > _MOST_COORDINATES_OF_A_PIECE:
+            most -= 1
+    if n > most:
+        raise _too_many(n, most, theory)
 
 
-def check_item_limit(n: int) -> None:
-    """Raise LimitError if n items are too many to project."""
-    if n > MAX_ITEMS:
-        raise LimitError(
-            f"There are {n} items, and the test takes at most {MAX_ITEMS}. "
-            "Choose some with --items, or test subsets with --split (test_subsets in Python)."
-        )
+def _too_many(n: int, most: int, theory: Theory | None) -> LimitError:
+    return LimitError(
+        f"There are {n} items, and the test{f' of {theory.title}' if theory else ''} takes at most {most}. "
+        "Choose some with --items, or test subsets with --split (test_subsets in Python)."
+    )
 
 
-def gauge(model: object, n: int, observed: tuple[int, ...] | None = None, omega: Any = None) -> Gauge:
+def gauge(
+    model: object,
+    n: int,
+    observed: tuple[int, ...] | None = None,
+    omega: Any = None,
+    near: np.ndarray | None = None,
+    chosen_by: np.ndarray | None = None,
+) -> Gauge:
     """The gauge of a hull on the `observed` coordinates (all by default), with lengths √(yᵀΩy).
 
-    Ω is a symmetric positive definite matrix, or its diagonal, on all pairs or on the observed ones.
+    Ω is a symmetric positive definite matrix, or its diagonal, on all coordinates or on the observed ones.
+    Of a union, it is the gauge of the piece nearest to the point `near`, by Ω or else by `chosen_by`.
 
     >>> round(gauge("ru", 3).locate(np.array([1, 0, 1])).high ** 2, 12)
     0.333333333333
     """
-    hull = tested_hull(model)
-    check_item_limit(n)
-    m = len(pairs(n))
+    theory = theory_of(model, n=n)
+    check_item_limit(n, theory)
+    m = theory.space.dimension(n)
     observed = tuple(range(m)) if observed is None else observed
-    metric = (EUCLIDEAN, 1.0) if omega is None else _metric(omega, m, observed)
-    return Gauge(*_bodies(hull, n, observed), *metric)
+    factor, scale = _plain_metric(theory.space, n, observed) if omega is None else _metric(omega, m, observed)
+    if isinstance(theory, Hull) and theory.conditions(n) is None:
+        return Gauge(*_bodies(theory, n, observed), factor, scale)
+    near = np.full(len(observed), 0.5) if near is None else near
+    choosing = factor if chosen_by is None else _metric(chosen_by, m, observed)[0]
+    piece, proven = nearest_piece(theory, n, observed, near, choosing)
+    return Gauge(piece, None, factor, scale, proven)
 
 
 @functools.lru_cache(maxsize=256)
 def _bodies(
-    hull: Model, n: int, observed: tuple[int, ...]
+    hull: Hull, n: int, observed: tuple[int, ...]
 ) -> tuple[Halfspaces | OrderHull, Halfspaces | None]:
-    every = pairs(n)
+    if hull.least_contrary is None:
+        oracle = hull.oracle(n, Deadline())
+        if not isinstance(oracle, ListedPoints | SummedPoints | PathOracle):
+            raise _too_many(n, hull.limits.vertices, hull)
+        return OrderHull(extra=Paths.of(oracle, observed, hull.space)), None
+    every, weak = pairs(n), hull.least_contrary < 1
     edges = [every[k] for k in observed]
-    if n <= _MOST_BY_CYCLES or (hull == Model.CMU and n <= MOST_LISTED and edges == every):
-        return cycle_inequalities(edges, weak=hull == Model.CWU), None
-    extra, outer = np.empty((len(edges), 0), np.int8), None
-    if hull in (Model.CSS, Model.CMU):
-        if n <= MOST_LISTED:
-            extra = _vertices_with_ties(hull, n)[list(observed)]
-        else:
-            outer = cycle_inequalities(edges, weak=False)
-    return OrderHull(n, np.array(edges), hull == Model.CWU, extra), outer
-
-
-@functools.cache
-def _vertices_with_ties(hull: Model, n: int) -> np.ndarray:
-    """The extreme points that are no linear orders, one a column."""
-    from polycr.tables.vertices import centred_vertices
-
-    points = centred_vertices(hull, n)
-    return np.ascontiguousarray(points[(points == 0).any(axis=1)].T, np.int8)
+    if n <= _MOST_BY_CYCLES or (n <= hull.cut_by_triangles and edges == every):
+        return cycle_inequalities(edges, weak=weak), None
+    orders = OrderHull(n, np.array(edges), weak)
+    if hull.inner is None:
+        return orders, None
+    if n > MOST_LISTED:
+        return orders, cycle_inequalities(edges, weak=False)
+    points = hull.listed(n)
+    if not len(tied := points[(points == 0).any(axis=1)]):
+        return orders, None
+    return dataclasses.replace(orders, extra=Paths.of(ListedPoints(tied), observed)), None
 
 
 def cycle_inequalities(edges: list[tuple[int, int]], *, weak: bool) -> Halfspaces:
@@ -162,6 +184,15 @@ def cycle_inequalities(edges: list[tuple[int, int]], *, weak: bool) -> Halfspace
     return Halfspaces.from_rows(rows)
 
 
+@functools.lru_cache(maxsize=16)
+def _plain_metric(space: Space, n: int, observed: tuple[int, ...]) -> tuple[np.ndarray, float]:
+    """Half the sum of squares over all outcomes, so that it does not matter which is a menu's last."""
+    if space == PAIRS:
+        return EUCLIDEAN, 1.0
+    menu = space_menus(space, n)
+    return _metric((np.eye(len(menu)) + (menu == menu[:, None])) / 2, len(menu), observed)
+
+
 def _metric(omega: Any, m: int, observed: tuple[int, ...]) -> tuple[np.ndarray, float]:
     """F and s with Ω = s²·FᵀF, where F stretches nothing, so that the kernels' tolerances apply."""
     try:
@@ -171,7 +202,8 @@ def _metric(omega: Any, m: int, observed: tuple[int, ...]) -> tuple[np.ndarray, 
     size = len(observed)
     if matrix.shape not in {(m,), (m, m), (size,), (size, size)}:
         raise InputError(
-            f"Ω has shape {matrix.shape}. Give a {size}×{size} matrix, or its diagonal: one row a pair."
+            f"Ω has shape {matrix.shape}. Give a {size}×{size} matrix, or its diagonal: "
+            "one row for each entry of a choice vector."
         )
     matrix = np.diag(matrix) if matrix.ndim == 1 else matrix
     if len(matrix) > size:

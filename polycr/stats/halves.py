@@ -5,21 +5,28 @@ import dataclasses
 import numpy as np
 
 from polycr.choices.data import ChoiceGroup
+from polycr.choices.spaces import PAIRS, Space
+from polycr.choices.vectors import pairs
 from polycr.foundation.errors import InputError
-from polycr.stats.samples import MIN_SUBJECTS, outcome_counts
+from polycr.stats.samples import MIN_SUBJECTS, counts_by_menu, outcome_counts, subjects_in
+
+_Menus = dict[tuple[str, ...], dict[int, tuple[int, ...]]]
 
 
-def halves(group: ChoiceGroup, unit: str, rng: np.random.Generator) -> tuple[ChoiceGroup, ChoiceGroup]:
+def halves(
+    group: ChoiceGroup, unit: str, rng: np.random.Generator, space: Space = PAIRS
+) -> tuple[ChoiceGroup, ChoiceGroup]:
     """Deal the subjects, or each record's responses, into two halves."""
+    menus = {} if space.binary else counts_by_menu(group)
     if unit == "subjects":
-        subjects = np.unique(group.subject)
+        subjects = subjects_in(group, space)
         if len(subjects) < 2 * MIN_SUBJECTS:
             raise InputError(
                 f"Too few subjects to split: there are {len(subjects)}, and it takes {2 * MIN_SUBJECTS}. "
                 "Test the whole sample, or use --resample responses."
             )
-        early = np.isin(group.subject, rng.permutation(subjects)[: len(subjects) // 2])
-        return _keeping(group, early), _keeping(group, ~early)
+        order, middle = rng.permutation(subjects), len(subjects) // 2
+        return _of_subjects(group, menus, order[:middle]), _of_subjects(group, menus, order[middle:])
     counts = outcome_counts(group)
     wins, ties, losses = counts.T
     # An odd response goes to either half by a coin.
@@ -27,7 +34,31 @@ def halves(group: ChoiceGroup, unit: str, rng: np.random.Generator) -> tuple[Cho
     won = rng.hypergeometric(wins, ties + losses, taken)
     tied = rng.hypergeometric(ties, losses, taken - won)
     first = np.column_stack([won, tied, taken - won - tied])
-    return _recounted(group, first), _recounted(group, counts - first)
+    early: _Menus = {menu: {} for menu in menus}
+    late: _Menus = {menu: {} for menu in menus}
+    for menu, own in menus.items():
+        for subject, chosen in own.items():
+            part = rng.multivariate_hypergeometric(chosen, (sum(chosen) + int(rng.integers(2))) // 2)
+            early[menu][subject], late[menu][subject] = tuple(part.tolist()), tuple((chosen - part).tolist())
+    return _with_menus(_recounted(group, first), early), _with_menus(_recounted(group, counts - first), late)
+
+
+def within(group: ChoiceGroup, items: tuple[str, ...]) -> ChoiceGroup:
+    """The records on some items. The other items stay, unobserved."""
+    inside = np.isin(group.items, items)[np.array(pairs(len(group.items)))].all(axis=1)
+    menus = {menu: own for menu, own in counts_by_menu(group).items() if set(menu) <= set(items)}
+    return _with_menus(_keeping(group, inside[group.pair]), menus)
+
+
+def _of_subjects(group: ChoiceGroup, menus: _Menus, subjects: np.ndarray) -> ChoiceGroup:
+    chosen = set(subjects.tolist())
+    kept = {menu: {who: own[who] for who in own if who in chosen} for menu, own in menus.items()}
+    return _with_menus(_keeping(group, np.isin(group.subject, subjects)), kept)
+
+
+def _with_menus(group: ChoiceGroup, menus: _Menus) -> ChoiceGroup:
+    pooled = {menu: tuple(map(sum, zip(*own.values()))) for menu, own in menus.items() if own}
+    return dataclasses.replace(group, menus=pooled, menus_by_subject={menu: menus[menu] for menu in pooled})
 
 
 def _keeping(group: ChoiceGroup, kept: np.ndarray) -> ChoiceGroup:

@@ -1,19 +1,22 @@
 """The statistic T = √N·φ(ρ̂), where φ is the distance to the hull, and draws from its null distribution."""
 
+import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from polycr.foundation.cache import digest
-from polycr.stats.distance import Gauge, Location
+from polycr.models.theory import Theory
+from polycr.stats.distance import Gauge, Location, gauge
 from polycr.stats.samples import Sample
 from polycr.stats.settings import Settings
 
 _TIE = 1e-9
 _NO_PART = 1e-6
+_MOST_CORRELATED = 21
 
 
 class Draws(NamedTuple):
@@ -28,6 +31,12 @@ class Draws(NamedTuple):
         low, high = (np.maximum(np.sort(a), np.sort(b)) for a, b in zip(self[:2], other[:2]))
         return Draws(low, high, self.lost + other.lost)
 
+    def rescaled(self, own: "Statistic", other: "Statistic") -> "Draws":
+        """Draws for one statistic in the units of another, with the same p-value."""
+        if own is other:
+            return self
+        return Draws(self.low / own.high * other.high, self.high / own.high * other.high, 0)
+
 
 def stream(seed: int, *key: int) -> np.random.Generator:
     """The random stream of one piece of work, which does not depend on who runs it or when."""
@@ -41,7 +50,7 @@ def stream_key(*names: object) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Statistic:
-    """A sample's estimate, located against a hull."""
+    """A sample's estimate, located against a hull, or against one convex piece of a union."""
 
     sample: Sample
     gauge: Gauge
@@ -55,12 +64,17 @@ class Statistic:
     @property
     def low(self) -> float:
         """T, or a lower bound on it."""
-        return math.sqrt(self.sample.size) * self.location.low
+        return math.sqrt(self.sample.size) * self.location.low * self.gauge.proven
 
     @property
     def high(self) -> float:
         """T, or an upper bound on it."""
         return math.sqrt(self.sample.size) * self.location.high
+
+    @property
+    def negligible(self) -> bool:
+        """Whether T may be 0, for all that floats can tell."""
+        return self.low < _TIE * self.gauge.scale * math.sqrt(self.sample.size)
 
     @cached_property
     def normal(self) -> np.ndarray:
@@ -110,3 +124,28 @@ class Statistic:
         """Draws from the null distribution of T."""
         resampled, lost = self.resample(rng, count, settings)
         return Draws(*self.evaluate(resampled, settings), lost)
+
+
+def statistics_of(sample: Sample, theory: Theory, n: int, omega: Any = None) -> list[Statistic]:
+    """The statistic, and for a union perhaps that of a rival piece. The test rejects if each of them does.
+
+    A union is false only if all its pieces are. The nearest piece gives T, but one that is reached through
+    noisier coordinates can be farther and yet likelier. The rival is the nearest in standard errors.
+    """
+    measure = functools.partial(gauge, theory, n, sample.observed, omega, sample.estimate)
+    nearest = Statistic.of(sample, measure())
+    if theory.is_hull or nearest.location.high < _NO_PART * nearest.gauge.scale:
+        return [nearest]
+    # The floor is the sway of one unit, which keeps a unanimous answer from looking certain.
+    spread = sample.covariance / sample.size + np.diag(sample.effective_units**-2.0)
+    variances = spread.diagonal().clip(1e-6 * spread.max())
+    correlated = 0.9 * spread * (len(spread) <= _MOST_CORRELATED)
+    np.fill_diagonal(correlated, variances)
+    rival = Statistic.of(sample, replace(measure(np.linalg.inv(correlated)), proven=nearest.gauge.proven))
+    if np.allclose(rival.location.nearest, nearest.location.nearest, 0, _TIE):
+        return [nearest]
+    if rival.high >= nearest.high:
+        return [nearest, rival]
+    # The first search was cut short, and the second has found a nearer piece.
+    proven = min(1.0, nearest.low / rival.high) if nearest.low else 0.0
+    return [replace(each, gauge=replace(each.gauge, proven=proven)) for each in (rival, nearest)]

@@ -6,32 +6,38 @@ from typing import Any
 
 import numpy as np
 
+from polycr.choices.spaces import SPACES
 from polycr.foundation.tables import Table, Tabular
-from polycr.models.catalogue import Model
 from polycr.stats.settings import Settings
+
+
+def titled(model: Any, space: str) -> str:
+    """A result's model, with its space if the name leaves that open."""
+    return str(model) + next(each.phrase * (not each.binary) for each in SPACES if each.name == space)
 
 
 @dataclass(frozen=True, eq=False)
 class TestResult(Tabular):
-    """A test of the hypothesis that the population's choice vector lies in a hull. All numbers are floats.
+    """A test of the hypothesis that the population's choice vector lies in a model, in floats.
 
     Attributes:
-        distance, statistic: The estimate's distance to the hull, and T = √N times that.
+        distance, statistic: The estimate's distance to the model, and T = √N times that.
         pvalue: (1 + the number of null draws that reach T) / (1 + the number of draws).
         reject: Whether pvalue ≤ level, which is when T > critical_value. None if the bounds leave it open.
-        nearest: The hull's nearest point, with None for each unobserved pair.
-        covariance: The plug-in Σ of √N(ρ̂ - μ), on the observed pairs.
+        nearest: The model's nearest point, with None for each unobserved entry.
+        covariance: The plug-in Σ of √N(ρ̂ - μ), on the observed entries.
         resample, sample_size: The unit, `subjects` or `responses`, and their number N.
         step_size, subsample_size: The ε or the b that was used; the other is None.
-        distance_bounds, pvalue_bounds: None, unless the hull could only be bracketed. The other fields
-            then take the side that favours the hull, and `nearest` is a member at the upper distance.
+        distance_bounds, pvalue_bounds: None, unless the model could only be bracketed. The other fields
+            then take the side that favours the model, and `nearest` is a member at the upper distance.
         large_sample_pvalue: The p-value of the paper's method alone, which is at most `pvalue`.
+        space: `pairs`, `ties` or `menus`.
     """
 
     __test__ = False
 
     group: str | None
-    model: Model
+    model: Any
     items: tuple[str, ...]
     distance: float
     statistic: float
@@ -50,6 +56,7 @@ class TestResult(Tabular):
     settings: Settings
     notes: tuple[str, ...] = field(repr=False)
     large_sample_pvalue: float | None = field(default=None, repr=False)
+    space: str = field(default="pairs", repr=False)
 
     @property
     def seed(self) -> int:
@@ -63,7 +70,8 @@ class TestResult(Tabular):
     def to_json(self) -> dict[str, Any]:
         """Every field."""
         arrays = {"null_draws": self.null_draws.tolist(), "covariance": self.covariance.tolist()}
-        return {**vars(self), **arrays, "seed": self.seed, "settings": self.settings.to_json()}
+        plain = {"model": str(self.model), "seed": self.seed, "settings": self.settings.to_json()}
+        return {**vars(self), **arrays, **plain}
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +114,7 @@ class TestResults(Tabular):
             for note, groups in concerned.items()
         ]
         settings = self[0].settings
-        title = f"Test of {self[0].model} at level {settings.level:g} (floating point)"
+        title = f"Test of {titled(self[0].model, self[0].space)} at level {settings.level:g} (floating point)"
         columns = ("group", "N", "distance", "statistic", "critical value", "p-value", "reject")
         return Table(
             title,

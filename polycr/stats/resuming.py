@@ -13,10 +13,10 @@ from polycr.choices.data import ChoiceGroup
 from polycr.foundation import cache as store
 from polycr.foundation import progress
 from polycr.foundation.parallel import workers
-from polycr.stats.samples import shares
+from polycr.stats.samples import counts_by_menu, shares
 from polycr.stats.settings import whole
 
-REVISION = 2
+REVISION = 3
 """Part of the identity of saved p-values and decisions. Raise it when the method behind them changes."""
 
 SAVE_SECONDS = 2.0
@@ -65,4 +65,5 @@ def _numbered(function: Callable[[Any], Any], entry: tuple[int, Any]) -> tuple[i
 def fingerprint(group: ChoiceGroup) -> str:
     """A digest of everything in a group that a test reads, for use in an identity."""
     columns = (group.subject, group.pair, shares(group), group.responses, group.ties)
-    return f"{len(group.items)}:{hashlib.sha256(np.array(columns, float).tobytes()).hexdigest()}"
+    menus = repr([group.items, counts_by_menu(group)]).encode()
+    return hashlib.sha256(np.array(columns, float).tobytes() + menus).hexdigest()

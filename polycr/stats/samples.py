@@ -1,13 +1,16 @@
 """A sample of independent units, its estimate of ρ, and the ways to draw from it again."""
 
 import contextlib
+import dataclasses
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from polycr.choices.data import ChoiceData, ChoiceGroup
+from polycr.choices.spaces import PAIRS, Space
 from polycr.foundation.errors import InputError, LimitError, excerpt
 from polycr.geometry.oracles.projection import kernel
 
@@ -27,12 +30,13 @@ ASSUMPTIONS = {
 class Sample:
     """Units (subjects or single responses) and their records.
 
-    A record says that a kind of unit contributes `share`, with `weight`, to the mean of one pair.
+    A record says that a kind of unit contributes `share`, with `weight`, to the mean of one coordinate.
 
     Attributes:
-        observed: The coordinates of the pairs that have a record.
+        observed: The coordinates that have a record.
         copies: How many units there are of each kind. Each subject is a kind of its own.
         kind, column: Each record's position in `copies` and in `observed`.
+        menu: `menus`, or None on pairs, where each coordinate is a menu.
     """
 
     observed: tuple[int, ...]
@@ -41,6 +45,7 @@ class Sample:
     column: np.ndarray
     share: np.ndarray
     weight: np.ndarray
+    menu: np.ndarray | None = None
 
     @classmethod
     def of_subjects(cls, subject: np.ndarray, pair: np.ndarray, share: np.ndarray) -> "Sample":
@@ -50,17 +55,20 @@ class Sample:
         return cls(tuple(observed.tolist()), copies, kind, column, share, np.ones(len(share)))
 
     @classmethod
-    def of_responses(cls, group: ChoiceGroup) -> "Sample":
-        """Each response is a unit, weighted so that every subject still counts once in a pair's mean."""
-        cells = np.column_stack(
-            [np.repeat(group.pair, 3), np.repeat(group.responses, 3), np.tile([2, 1, 0], len(group.pair))]
-        )
-        counts = outcome_counts(group).ravel()
-        kinds, which = np.unique(cells[counts > 0].astype(np.int64), axis=0, return_inverse=True)
-        copies = np.bincount(which.ravel(), counts[counts > 0]).astype(np.int64)
-        observed, column = _renumber(kinds[:, 0])
-        kind = np.arange(len(kinds))
-        return cls(tuple(observed.tolist()), copies, kind, column, kinds[:, 2] / 2, 1 / kinds[:, 1])
+    def of_responses(cls, blocks: list["_Answers"]) -> "Sample":
+        """Each response is a unit, weighted so that every subject still counts once in a menu's mean."""
+        parts, done = [], 0
+        for _, columns, counts, values in blocks:
+            record, outcome = counts.nonzero()
+            cells = np.column_stack([columns[record], counts.sum(axis=1)[record], outcome])
+            kinds, which = np.unique(cells, axis=0, return_inverse=True)
+            copies, width = np.bincount(which.ravel(), counts[record, outcome]), columns.shape[1]
+            kind, weight = (np.repeat(a, width) for a in (done + np.arange(len(kinds)), 1 / kinds[:, -2]))
+            parts.append((copies, kind, kinds[:, :-2].ravel(), values[kinds[:, -1]].ravel(), weight))
+            done += len(kinds)
+        copies, kind, coordinate, share, weight = map(np.concatenate, zip(*parts))
+        observed, column = _renumber(coordinate)
+        return cls(tuple(observed.tolist()), copies.astype(np.int64), kind, column, share, weight)
 
     @cached_property
     def size(self) -> int:
@@ -71,6 +79,11 @@ class Sample:
     def estimate(self) -> np.ndarray:
         """ρ̂ on the observed pairs."""
         return self._totals(self.weight * self.share) / self._pair_weights
+
+    @property
+    def menus(self) -> np.ndarray:
+        """For each observed coordinate, a number for its menu."""
+        return np.arange(len(self.observed)) if self.menu is None else self.menu
 
     @property
     def units_by_pair(self) -> np.ndarray:
@@ -101,6 +114,16 @@ class Sample:
     def _totals(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self.column, self.copies[self.kind] * values)
 
+    def worst_answers(self, direction: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The vector that makes direction·ρ least, and by coordinate how far its menu can move that sum."""
+        menu = self.menus
+        least, most = np.zeros((2, menu.max() + 1))  # A menu's last outcome has the weight 0.
+        np.minimum.at(least, menu, direction)
+        np.maximum.at(most, menu, direction)
+        reach = (most - least)[menu]
+        worst, last = direction <= least[menu] + 1e-6 * reach, -least[menu] <= 1e-6 * reach
+        return worst / (np.bincount(menu, worst)[menu] + last), reach
+
     @cached_property
     def covariance(self) -> np.ndarray:
         """The plug-in Σ of √N(ρ̂ - μ): the second moments of the units' influence on the ratios ρ̂."""
@@ -111,9 +134,13 @@ class Sample:
 
     def moments_along(self, direction: np.ndarray) -> tuple[float, float]:
         """The plug-in second and third central moments of direction·ρ̂."""
-        influence = np.bincount(self.kind, self._influence() * direction[self.column])
+        influence = self.influence_along(direction)
         squares = self.copies * influence**2
         return float(squares.sum()), float(squares @ influence)
+
+    def influence_along(self, direction: np.ndarray) -> np.ndarray:
+        """How far one more unit of each kind would move direction·ρ̂."""
+        return np.bincount(self.kind, self._influence() * direction[self.column])
 
     def _influence(self) -> np.ndarray:
         return self.weight * (self.share - self.estimate[self.column]) / self._pair_weights[self.column]
@@ -133,10 +160,17 @@ class Sample:
         """
         return self._estimates(lambda count: self._counts(rng, count, subsample), draws)
 
-    def reweight(self, rng: np.random.Generator, draws: int) -> np.ndarray:
-        """Estimates in which each unit has a standard exponential weight. `copies` may be fractions."""
-        shapes = self.copies[:, None]
-        return self._estimates(lambda count: rng.standard_gamma(shapes, (len(shapes), count)), draws)[0]
+    def redraw(self, rng: np.random.Generator, draws: int, strata: list[np.ndarray]) -> np.ndarray:
+        """Estimates from new samples, where `copies` are expected numbers and each stratum keeps its size."""
+
+        def counts(count: int) -> np.ndarray:
+            drawn = np.empty((len(self.copies), count), np.int32)
+            for kinds in strata:
+                total = self.copies[kinds].sum()
+                drawn[kinds] = rng.multinomial(round(total), self.copies[kinds] / total, count).T
+            return drawn
+
+        return self._estimates(counts, draws)[0]
 
     def _estimates(self, counts: Callable[[int], np.ndarray], draws: int) -> tuple[np.ndarray, int]:
         most = max(1, _CELLS_AT_ONCE // len(self.copies))
@@ -185,11 +219,31 @@ def naming(group: ChoiceGroup) -> Iterator[None]:
         raise type(error)(f"Group {excerpt(group.name)}: {error}") from None
 
 
-def resampling_unit(group: ChoiceGroup, resample: str) -> str:
+def subjects_in(group: ChoiceGroup, space: Space) -> np.ndarray:
+    """The subjects who met any menu of the space."""
+    larger = () if space.binary else (subject for own in counts_by_menu(group).values() for subject in own)
+    return np.union1d(group.subject, np.fromiter(larger, np.int64))
+
+
+def counts_by_menu(group: ChoiceGroup) -> dict[tuple[str, ...], dict[int, tuple[int, ...]]]:
+    """For each menu of three or more items, the counts of each subject who answered it."""
+    every = {menu: group.menus_by_subject.get(menu, {0: pooled}) for menu, pooled in group.menus.items()}
+    return {menu: {who: counts for who, counts in own.items() if any(counts)} for menu, own in every.items()}
+
+
+@lru_cache(maxsize=16)
+def space_menus(space: Space, n: int) -> np.ndarray:
+    """For each coordinate, the position of its menu."""
+    place = {menu: k for k, menu in enumerate(space.menus(n))}
+    return np.array([place[menu] for _, menu in space.coordinates(n)])
+
+
+def resampling_unit(group: ChoiceGroup, resample: str, space: Space = PAIRS) -> str:
     """`subjects` or `responses`. Raises InputError if the group cannot be resampled that way."""
-    subjects = len(_renumber(group.subject)[0])
+    subjects = len(subjects_in(group, space))
     if not subjects:
-        raise InputError("No pair was observed, so there is nothing to test. Check --items and --where.")
+        remedy = "Give --menus, for the larger menus" if group.menus else "Check --items and --where"
+        raise InputError(f"No pair was observed, so there is nothing to test. {remedy}.")
     if resample == "responses" or (resample == "auto" and subjects == 1):
         return "responses"
     if group.subjects is None:
@@ -202,11 +256,49 @@ def resampling_unit(group: ChoiceGroup, resample: str) -> str:
     return "subjects"
 
 
-def sample_of(group: ChoiceGroup, unit: str) -> Sample:
+def sample_of(group: ChoiceGroup, unit: str, space: Space = PAIRS) -> Sample:
     """The group as a sample of `subjects` or of `responses`."""
     if unit == "responses":
-        return Sample.of_responses(group)
-    return Sample.of_subjects(group.subject, group.pair, shares(group))
+        sample = Sample.of_responses(_answers(group, space, counted=True))
+    else:
+        records = (
+            (np.repeat(who, at.shape[1]), at.ravel(), (counts @ values / counts.sum(axis=1)[:, None]).ravel())
+            for who, at, counts, values in _answers(group, space, counted=space.ties)
+        )
+        sample = Sample.of_subjects(*map(np.concatenate, zip(*records)))
+    if space == PAIRS:
+        return sample
+    return dataclasses.replace(sample, menu=space_menus(space, len(group.items))[list(sample.observed)])
+
+
+class _Answers(NamedTuple):
+    """Records on menus of one shape: each one's subject, its coordinates, and the counts of its outcomes.
+
+    `values` has a row for each outcome, with what it contributes to those coordinates.
+    """
+
+    subject: np.ndarray
+    columns: np.ndarray
+    counts: np.ndarray
+    values: np.ndarray
+
+
+def _answers(group: ChoiceGroup, space: Space, counted: bool) -> list[_Answers]:
+    """Unless `counted`, shares may stand in for the counts on pairs."""
+    n = len(group.items)
+    counts = outcome_counts(group)[:, ::-1] if counted else np.outer(shares(group), [-1, 0, 1]) + [1, 0, 0]
+    if space.ties:
+        columns = np.argsort(space_menus(space, n), kind="stable").reshape(-1, 2)[group.pair]
+        return [_Answers(group.subject, columns, counts, np.array([[0.0, 1], [0, 0], [1, 0]]))]
+    blocks = [_Answers(group.subject, group.pair[:, None], counts, np.array([[0], [0.5], [1]]))]
+    place = {} if space.binary else {outcome: k for k, outcome in enumerate(space.coordinates(n))}
+    for names, own in counts_by_menu(group).items() if place else ():
+        menu = tuple(map(group.items.index, names))
+        _check_count(sum(map(sum, own.values())))
+        columns = np.tile([place[x, menu] for x in menu[:-1]], (len(own), 1))
+        counts = np.array(list(own.values()), np.int64).reshape(-1, len(menu))
+        blocks.append(_Answers(np.array(list(own), np.int64), columns, counts, np.eye(len(menu))[:, :-1]))
+    return [block for block in blocks if len(block.subject)]
 
 
 def shares(group: ChoiceGroup) -> np.ndarray:
@@ -221,11 +313,15 @@ def outcome_counts(group: ChoiceGroup) -> np.ndarray:
             "The data gives probabilities but not the number of responses behind them, so its sampling "
             "error is unknown. Give counts or trials, or use `check`."
         )
-    if sum(group.responses.tolist()) > MAX_RESPONSES:
+    _check_count(sum(group.responses.tolist()))
+    return group.outcome_counts()
+
+
+def _check_count(responses: int) -> None:
+    if responses > MAX_RESPONSES:
         raise LimitError(
             f"There are more than {MAX_RESPONSES:,} responses. Use `check` on so large a sample."
         )
-    return group.outcome_counts()
 
 
 def _renumber(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

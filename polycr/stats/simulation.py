@@ -2,18 +2,20 @@
 
 import itertools
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from polycr.foundation.errors import LimitError
+from polycr.choices.spaces import PAIRS
+from polycr.foundation.errors import InputError, LimitError
 from polycr.foundation.tables import Table, Tabular
-from polycr.models.catalogue import Model
+from polycr.models.lookup import theory_of
+from polycr.models.theory import Theory
 from polycr.stats.designs import RESPONSES, Design
 from polycr.stats.dissent import Dissent, is_large
-from polycr.stats.distance import Gauge, gauge, tested_hull
-from polycr.stats.null import Statistic, stream, stream_key
+from polycr.stats.distance import gauge
+from polycr.stats.null import Statistic, statistics_of, stream, stream_key
 from polycr.stats.resuming import REVISION, run_tasks
 from polycr.stats.samples import MIN_SUBJECTS
 from polycr.stats.settings import Settings, one_of, real, several, whole
@@ -29,7 +31,7 @@ _BLOCK = 150
 
 @dataclass(frozen=True)
 class SimulationRow:
-    """How often the test rejected in one design, whose population mean lies at `distance` from the hull."""
+    """How often the test rejected in one design, whose population mean lies at `distance` from the model."""
 
     subjects: int
     shift: float
@@ -45,7 +47,7 @@ class Simulation(Tabular):
     """Simulated rejection rates, with everything needed to repeat them."""
 
     rows: tuple[SimulationRow, ...]
-    model: Model
+    model: Any
     design: Design
     runs: int
     draws: int
@@ -61,7 +63,8 @@ class Simulation(Tabular):
 
     def to_json(self) -> dict[str, Any]:
         """The rows and the settings, with the command that repeats the simulation."""
-        return {"version": VERSION, "simulated": True, "command": self._command(), **asdict(self)}
+        fields = asdict(replace(self, model=str(self.model)))
+        return {"version": VERSION, "simulated": True, "command": self._command(), **fields}
 
     def _command(self) -> str:
         design, own = self.design, self.design.population == "beta"
@@ -86,9 +89,8 @@ _AXES = ("subjects", "shift", "responses", "step")
 class _Cell:
     """One design. Its steps are judged on the same samples and resamples."""
 
-    model: Model
+    model: Theory
     design: Design
-    gauge: Gauge
     subjects: int
     shift: float
     responses: str
@@ -104,7 +106,7 @@ def simulate(
     runs: int = 5000,
     draws: int = 599,
     level: float = 0.05,
-    model: str = "css",
+    model: Any = "css",
     mean: Any = None,
     direction: Any = None,
     spread: float = 0.1,
@@ -121,6 +123,7 @@ def simulate(
         subjects, shifts, responses, steps: One value or several; each combination gives a row.
             The population mean is `mean + shift·direction`. Responses to a pair that comes up again
             are `independent`, or `repeated` from the first time. A step is the a in ε = N^(-a).
+        model: Any model on pairs.
         mean: Your own population mean, in the order of a choice vector; None for a pair never asked.
             Subjects' probabilities then follow beta distributions, and the default shift is 0.
             The paper's mean is (2/3, 1/3, 2/3), with direction (1, -1, 1) and normal subjects.
@@ -135,7 +138,12 @@ def simulate(
     >>> [row.rejection_rate for row in result.rows]
     [0.0, 1.0]
     """
-    hull, design = tested_hull(model), Design.checked(mean, direction, spread, trials, assignment)
+    design = Design.checked(mean, direction, spread, trials, assignment)
+    if (theory := theory_of(model, n=design.n)).space != PAIRS:
+        raise InputError(
+            f"The simulated subjects choose from pairs, without ties, and {theory} is a model of "
+            f"choices{theory.space.phrase}. Choose a model on pairs."
+        )
     if shifts is None:
         shifts = PAPER_SHIFTS if mean is None else 0
     sizes = [
@@ -150,13 +158,17 @@ def simulate(
         dict.fromkeys(Settings(level, draws, step, seed=seed) for step in several(steps, "steps"))
     )
     runs = whole(runs, "The number of runs", 1, MAX_RUNS)
-    measure = gauge(hull, design.n, design.asked)
+    distances = {
+        shift: round(
+            (g := gauge(theory, design.n, design.asked, near=point)).locate(point).low * g.proven, 12
+        )
+        for shift, point in means.items()
+    }
     cells = [
-        _Cell(hull, design, measure, size, shift, kind, settings)
+        _Cell(theory, design, size, shift, kind, settings)
         for kind, size, shift in itertools.product(dict.fromkeys(kinds), dict.fromkeys(sizes), means)
     ]
     rates = _rejections(cells, runs, jobs=jobs, scheduler=scheduler, cache=cache) / runs
-    distances = {shift: round(measure.locate(point).low, 12) for shift, point in means.items()}
     rows = tuple(
         SimulationRow(
             cell.subjects,
@@ -170,7 +182,9 @@ def simulate(
         for cell, cell_rates in zip(cells, rates.tolist())
         for options, rate in zip(settings, cell_rates)
     )
-    return Simulation(rows, hull, design, runs, settings[0].draws, settings[0].level, settings[0].seed)
+    return Simulation(
+        rows, theory.handle, design, runs, settings[0].draws, settings[0].level, settings[0].seed
+    )
 
 
 def _rejections(cells: list[_Cell], runs: int, **running: Any) -> np.ndarray:
@@ -185,7 +199,13 @@ def _rejections(cells: list[_Cell], runs: int, **running: Any) -> np.ndarray:
         )
     tasks = [(cell, range(k, min(k + batch, runs))) for cell in cells for k in range(0, runs, batch)]
     identity = [
-        [REVISION, first.model, asdict(first.design), runs, [options.to_json() for options in first.steps]],
+        [
+            REVISION,
+            first.model.key,
+            asdict(first.design),
+            runs,
+            [options.to_json() for options in first.steps],
+        ],
         [[cell.subjects, cell.shift, cell.responses] for cell in cells],
     ]
     counts = run_tasks(_count_rejections, tasks, label="Simulating", identity=identity, **running)
@@ -195,20 +215,20 @@ def _rejections(cells: list[_Cell], runs: int, **running: Any) -> np.ndarray:
 def _count_rejections(task: tuple[_Cell, range]) -> list[int]:
     cell, runs = task
     design = cell.design
-    mean, asked = design.shifted_mean(cell.shift), design.asked
+    mean = design.shifted_mean(cell.shift)
     key = stream_key(cell.subjects, cell.shift, cell.responses)
     counts = np.zeros(len(cell.steps), int)
     for run in runs:
         rng = stream(cell.steps[0].seed, key, run)
         sample = design.sample(rng, mean, cell.subjects, cell.responses)
-        measure = cell.gauge if sample.observed == asked else gauge(cell.model, design.n, sample.observed)
-        counts += _rejects(Statistic.of(sample, measure), rng, cell.steps)
+        pieces = statistics_of(sample, cell.model, design.n)
+        counts += np.all([_rejects(piece, rng, cell.steps) for piece in pieces], axis=0)
     return counts.tolist()
 
 
 def _rejects(statistic: Statistic, rng: np.random.Generator, steps: tuple[Settings, ...]) -> list[bool]:
     """The test's decision for each step. Drawing stops once no further draw can change one."""
-    if statistic.low == 0:
+    if statistic.negligible:
         return [False] * len(steps)
     draws = steps[0].draws
     spare = [steps[0].most_exceeding] * len(steps)

@@ -1,4 +1,4 @@
-"""Sample splitting: find the subsets that violate a hull in one half, and test them on the other."""
+"""Sample splitting: find the subsets that violate a model in one half, and test them on the other."""
 
 import dataclasses
 import math
@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from polycr.choices.data import ChoiceData, ChoiceGroup
+from polycr.choices.observed import vector_of
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError, LimitError
-from polycr.models.catalogue import Model
+from polycr.models.lookup import theory_of
+from polycr.models.theory import Theory
 from polycr.stats.dissent import DISSENT_STREAM, Dissent
-from polycr.stats.distance import MOST_LISTED, gauge, tested_hull
-from polycr.stats.halves import halves
-from polycr.stats.null import Statistic, stream, stream_key
+from polycr.stats.distance import MOST_LISTED, check_item_limit, gauge
+from polycr.stats.halves import halves, within
+from polycr.stats.null import Statistic, statistics_of, stream, stream_key
 from polycr.stats.resuming import REVISION, fingerprint, run_tasks
 from polycr.stats.samples import (
     ASSUMPTIONS,
@@ -23,10 +25,13 @@ from polycr.stats.samples import (
     naming,
     resampling_unit,
     sample_of,
+    subjects_in,
 )
 from polycr.stats.settings import MAX_DRAWS, Settings, several, whole
 from polycr.stats.subset_results import SizeSummary, SubsetTest, SubsetTests
+from polycr.stats.testing import scope
 
+SIZES = (3, 4, 5)
 MAX_TESTS = 100_000
 _ENOUGH_EXCEEDING = 50
 _BATCH = 20
@@ -34,9 +39,9 @@ _BATCH = 20
 
 def test_subsets(
     data: ChoiceData | ChoiceGroup,
-    model: str,
+    model: Any,
     *,
-    sizes: Any = (3, 4, 5),
+    sizes: Any = SIZES,
     draws: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -48,12 +53,14 @@ def test_subsets(
     The options are those of `test`, without `omega`. A test stops once 50 draws have reached its
     statistic, and its p-value is then 50 over the number drawn. `draws` is the most that it takes;
     the default is enough for a rejection to survive Holm's adjustment. Every p-value allows for
-    unseen dissent, as that of `test` does in a small sample.
+    unseen dissent, as that of `test` does in a small sample. The default `sizes` go as far as the model
+    does. A listed model speaks of subsets of its own size, or else of parts of data of that size.
     """
     from polycr.membership.screening.counting import subset_violations
 
-    hull, groups = tested_hull(model), groups_of(data)
-    sizes = sorted({whole(size, "A subset size", 3, MOST_LISTED) for size in several(sizes, "sizes")})
+    groups = groups_of(data)
+    theory = theory_of(model, groups[0])
+    sizes = _checked_sizes(sizes, theory, groups)
     settings = Settings(draws=MAX_DRAWS if draws is None else draws, **options)
     if sizes[0] > (most := max(len(group.items) for group in groups)):
         raise InputError(f"There are {most} items, so no subset has {sizes[0]}. Choose a smaller size.")
@@ -61,25 +68,22 @@ def test_subsets(
     for k, group in enumerate(groups):
         progress.report("Screening the first halves", k, len(groups))
         with naming(group):
-            units.add(unit := resampling_unit(group, settings.resample))
-            first, second = halves(group, unit, stream(settings.seed))
+            units.add(unit := resampling_unit(group, settings.resample, theory.space))
+            first, second = halves(group, unit, stream(settings.seed), theory.space)
+            rho = vector_of(first, theory.space)
             for size in (size for size in sizes if size <= len(group.items)):
-                chosen += [
-                    (second, unit, tuple(items)) for items in subset_violations(first.vector, size, hull)
-                ]
+                chosen += [(second, unit, tuple(items)) for items in subset_violations(rho, size, theory)]
         if len(chosen) > MAX_TESTS:
             raise LimitError(
-                f"More than {MAX_TESTS:,} subsets violate {hull}. Choose smaller sizes or fewer items."
+                f"More than {MAX_TESTS:,} subsets violate {theory}. Choose smaller sizes or fewer items."
             )
     if draws is None:
         needed = math.ceil(4 * len(chosen) / settings.level)
         settings = dataclasses.replace(
             settings, draws=min(max(999, needed, math.ceil(1 / settings.level)), MAX_DRAWS)
         )
-    for size in {len(items) for _, _, items in chosen}:
-        gauge(hull, size)  # Lists the vertices once, before threads would each do so.
-    tasks = [(hull, settings, chosen[k : k + _BATCH]) for k in range(0, len(chosen), _BATCH)]
-    identity = [REVISION, hull, sizes, settings.to_json(), [fingerprint(group) for group in groups]]
+    tasks = [(theory, settings, chosen[k : k + _BATCH]) for k in range(0, len(chosen), _BATCH)]
+    identity = [REVISION, theory.key, sizes, settings.to_json(), [fingerprint(group) for group in groups]]
     batches = run_tasks(
         _test_batch,
         tasks,
@@ -99,6 +103,7 @@ def test_subsets(
     tests.sort(key=lambda t: (t.pvalue, -t.statistic))
     notes = [f"{settings.describe()}, at most {settings.draws:,} draws, seed {settings.seed}."]
     notes += [ASSUMPTIONS[unit] for unit in sorted(units)]
+    notes += dict.fromkeys(note for group in groups for note in scope(group, theory))
     notes += ["The p-values allow for answers unlike those sampled.", *settings.unused()]
     if len(done) < len(chosen):
         notes.append(f"Violating subsets with too little data in the second half: {len(chosen) - len(done)}.")
@@ -107,10 +112,23 @@ def test_subsets(
             "With so few draws for so many tests, Holm's adjustment can reject none. Use more draws."
         )
     rows = tuple(_summary(size, groups, tests, settings.level) for size in sizes)
-    return SubsetTests(hull, rows, tuple(tests), settings, tuple(notes))
+    return SubsetTests(theory.handle, rows, tuple(tests), settings, tuple(notes), theory.space.name)
 
 
 test_subsets.__test__ = False  # type: ignore[attr-defined]
+
+
+def _checked_sizes(given: Any, theory: Theory, groups: Sequence[ChoiceGroup]) -> list[int]:
+    sizes = sorted({whole(size, "A subset size", 3, MOST_LISTED) for size in several(given, "sizes")})
+    in_parts = all(len(group.items) == theory.size for group in groups)
+    if given is SIZES:
+        reached = [size for size in sizes if size <= theory.limits.check]
+        sizes = reached if in_parts or not theory.size else [theory.size]
+    for size in sizes if not in_parts else ():
+        check_item_limit(size, theory)
+        if theory.is_hull and any(size <= len(group.items) for group in groups):
+            gauge(theory, size)  # Lists the vertices once, before threads would each do so.
+    return sizes or [3]
 
 
 def holm(pvalues: Sequence[float]) -> list[float]:
@@ -125,19 +143,19 @@ def holm(pvalues: Sequence[float]) -> list[float]:
     return np.minimum(adjusted, 1).tolist()
 
 
-def _test_batch(task: tuple[Model, Settings, list[Any]]) -> list[list[float]]:
+def _test_batch(task: tuple[Theory, Settings, list[Any]]) -> list[list[float]]:
     """Each subset's distance, statistic and p-value; nothing where the half has too little data on it."""
-    hull, settings, subsets = task
+    theory, settings, subsets = task
     outcomes: list[list[float]] = []
     for half, unit, items in subsets:
-        part = half.restrict(items)
-        sample = sample_of(part, unit) if len(part.pair) else None
+        part = half.restrict(items) if theory.size in (None, len(items)) else within(half, items)
+        sample = sample_of(part, unit, theory.space) if len(subjects_in(part, theory.space)) else None
         if sample is None or sample.size < MIN_SUBJECTS or sample.units_by_pair.min() < 2:
             outcomes.append([])
             continue
-        statistic = Statistic.of(sample, gauge(hull, len(items), sample.observed))
-        pvalue = sequential_pvalue(statistic, unit, settings, stream_key(half.name, items))
-        outcomes.append([statistic.location.low, statistic.low, pvalue])
+        pieces, key = statistics_of(sample, theory, len(part.items)), stream_key(half.name, items)
+        pvalue = max(sequential_pvalue(piece, unit, settings, key) for piece in pieces)
+        outcomes.append([pieces[0].low / math.sqrt(sample.size), pieces[0].low, pvalue])
     return outcomes
 
 
@@ -146,7 +164,7 @@ def sequential_pvalue(statistic: Statistic, unit: str, settings: Settings, key: 
 
     Holm's method reads the far tail, where no sample is large enough to do without the dissenter.
     """
-    if statistic.low == 0:
+    if statistic.negligible:
         return 1.0
     pvalue, most = 0.0, settings.draws
     for null, keys in ((Dissent.of(statistic, unit), (key, DISSENT_STREAM)), (statistic, (key,))):

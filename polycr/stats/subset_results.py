@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from polycr.foundation.tables import Table, Tabular
-from polycr.models.catalogue import Model
+from polycr.stats.results import titled
 from polycr.stats.settings import Settings
 
 _SHOWN = 10
@@ -38,11 +38,12 @@ class SizeSummary:
 class SubsetTests(Tabular):
     """The tests, lowest p-value first, and their summary by size over all groups."""
 
-    model: Model
+    model: Any
     rows: tuple[SizeSummary, ...]
     tests: tuple[SubsetTest, ...] = dataclasses.field(repr=False)
     settings: Settings
     notes: tuple[str, ...]
+    space: str = "pairs"
 
     def to_table(self) -> Table:
         """One row a subset that was tested."""
@@ -62,7 +63,8 @@ class SubsetTests(Tabular):
         )
 
     def _overview(self) -> list[Table]:
-        title = f"Split-sample tests of {self.model} at level {self.settings.level:g} (floating point)"
+        model = titled(self.model, self.space)
+        title = f"Split-sample tests of {model} at level {self.settings.level:g} (floating point)"
         columns = ("size", "subsets", "tested", "rejected", "rejected after Holm")
         tests = self.to_table()
         lowest = dataclasses.replace(
@@ -78,4 +80,5 @@ class SubsetTests(Tabular):
 
     def to_json(self) -> dict[str, Any]:
         """Every field."""
-        return {"version": 1, **asdict(self), "settings": self.settings.to_json()}
+        named = dataclasses.replace(self, model=str(self.model))
+        return {"version": 1, **asdict(named), "settings": self.settings.to_json()}

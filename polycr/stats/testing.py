@@ -1,22 +1,33 @@
-"""The test of collective rationalizability: does the population's choice vector lie in a hull?"""
+"""The test of a model: could the population's choice vector lie in it?"""
 
 import dataclasses
+import functools
 import itertools
 from typing import Any
 
 import numpy as np
 
 from polycr.choices.data import ChoiceData, ChoiceGroup
+from polycr.choices.observed import left_out, vector_of
 from polycr.foundation import progress
 from polycr.foundation.cache import digest
 from polycr.foundation.errors import InputError
-from polycr.models.catalogue import Model
+from polycr.models.lookup import theory_of
+from polycr.models.theory import Theory
 from polycr.stats.dissent import DISSENT_STREAM, Dissent, is_large
-from polycr.stats.distance import check_item_limit, gauge, tested_hull
-from polycr.stats.null import Draws, Statistic, stream
+from polycr.stats.distance import check_item_limit
+from polycr.stats.null import Draws, Statistic, statistics_of, stream
 from polycr.stats.results import TestResult, TestResults
 from polycr.stats.resuming import REVISION, fingerprint, run_tasks
-from polycr.stats.samples import ASSUMPTIONS, groups_of, naming, only_group, resampling_unit, sample_of
+from polycr.stats.samples import (
+    ASSUMPTIONS,
+    groups_of,
+    naming,
+    only_group,
+    resampling_unit,
+    sample_of,
+    subjects_in,
+)
 from polycr.stats.settings import Settings
 
 _NEAR = 1e-6
@@ -27,7 +38,7 @@ _Source = tuple[Statistic | Dissent, int, tuple[int, ...]]
 
 def test(
     data: ChoiceData | ChoiceGroup,
-    model: str,
+    model: Any,
     *,
     level: float = 0.05,
     draws: int = 999,
@@ -42,16 +53,18 @@ def test(
     scheduler: str | None = None,
     cache: bool = True,
 ) -> TestResult:
-    """Test whether one group's choices could be a sample from a population in `css`, `cmu`, `cwu` or `ru`.
+    """Test whether one group's choices could be a sample from a population whose mean lies in a model.
 
-    The estimate ρ̂ is each pair's mean of the subjects' own means, and T is √N times its distance to
-    the hull. Unobserved pairs are left out of both. The source is Section 3 of Shuhua Si, "Is
+    The estimate ρ̂ is each menu's mean of the subjects' own means, and T is √N times its distance to
+    the model. Unobserved menus are left out of both. The source is Section 3 of Shuhua Si, "Is
     Complexity the Problem? Testing Random Choice with Heterogeneity". Where that method can reject
     too often, as in a small sample, the p-value is raised to one that allows for unseen dissent.
+    A model of one chooser is a union of convex pieces, and is rejected if the likeliest of them are.
 
     Args:
+        model: Any that `check` takes.
         step, epsilon: The step of the numerical derivative is ε = N^(-step), or `epsilon` if given.
-        omega: The weight matrix Ω of the distance, or its diagonal, with one row a pair.
+        omega: The weight matrix Ω of the distance, or its diagonal, with one row a coordinate.
         resample: `subjects` or `responses`. `auto` takes subjects, unless there is one or no id.
         method: The numerical delta method with `bootstrap` draws, or with `gaussian` draws from the
             plug-in Σ; or `subsampling`, with `subsample` units (N^(2/3) by default).
@@ -59,7 +72,7 @@ def test(
         cache: Whether a long run saves its draws, so that it resumes after an interruption.
 
     Raises InputError for too few subjects, data without counts, an Ω that is not positive definite
-    or a level outside (0, 1), and LimitError past 20 items.
+    or a level outside (0, 1), and LimitError past 20 items or the model's own limit.
     """
     group = only_group(data, "Pick one from data.groups, or use test_groups.")
     settings = Settings(level, draws, step, epsilon, resample, method, subsample, seed)
@@ -69,7 +82,7 @@ def test(
 
 def test_groups(
     data: ChoiceData | ChoiceGroup,
-    model: str,
+    model: Any,
     *,
     omega: Any = None,
     jobs: int | None = None,
@@ -78,36 +91,36 @@ def test_groups(
     **options: Any,
 ) -> TestResults:
     """Run `test`, with its options, on every group. A group's result is the one that it would get alone."""
-    hull, settings, groups = tested_hull(model), Settings(**options), groups_of(data)
+    settings, groups = Settings(**options), groups_of(data)
+    theory = theory_of(model, groups[0])
     units: list[str] = []
-    statistics: list[Statistic] = []
+    located: list[list[Statistic]] = []
     for group in groups:
         with naming(group):
-            check_item_limit(len(group.items))
-            units.append(resampling_unit(group, settings.resample))
+            check_item_limit(len(group.items), theory)
+            units.append(resampling_unit(group, settings.resample, theory.space))
     for group, unit in zip(groups, units):
-        progress.report("Projecting the estimates", len(statistics), len(groups))
+        progress.report("Projecting the estimates", len(located), len(groups))
         with naming(group):
-            statistics.append(_statistic(group, unit, hull, omega))
+            located.append(_statistics(group, unit, theory, omega))
     weights = None if omega is None else digest(np.array(omega, float).tolist())
-    located = [[fingerprint(group), statistic.high] for group, statistic in zip(groups, statistics)]
-    identity = [hull, settings.to_json(), weights, located]
+    places = [[fingerprint(group), *(s.high for s in own)] for group, own in zip(groups, located)]
+    identity = [REVISION, theory.key, settings.to_json(), weights, places]
     running: dict[str, Any] = {"identity": identity, "jobs": jobs, "scheduler": scheduler, "cache": cache}
-    nulls = _null_draws([(s, s.block, ()) for s in statistics], settings, "Resampling", running)
+    unit_of = {statistic: unit for own, unit in zip(located, units) for statistic in own}
+    nulls = _null_draws({s: (s, s.block, ()) for s in unit_of}, settings, "Resampling", running)
     # A p-value past ½ and past the level needs no second opinion, which could only raise it.
-    doubtful = {
-        k: (Dissent.of(statistic, unit), statistic.block, (DISSENT_STREAM,))
-        for k, (statistic, unit, null) in enumerate(zip(statistics, units, nulls))
-        if _pvalue(null.high, statistic.low) <= max(0.5, settings.level)
+    doubtful: dict[Statistic, _Source] = {
+        statistic: (Dissent.of(statistic, unit), statistic.block, (DISSENT_STREAM,))
+        for statistic, unit in unit_of.items()
+        if _pvalue(nulls[statistic].low, statistic.high) <= max(0.5, settings.level)
         and not is_large(statistic, unit, settings)
     }
-    running["identity"] = [REVISION, identity]
-    seconds = _null_draws(list(doubtful.values()), settings, "Allowing for dissent", running)
-    dissents = dict(zip(doubtful, seconds))
+    dissents = _null_draws(doubtful, settings, "Allowing for dissent", running)
     return TestResults(
         tuple(
-            _result(group, hull, unit, statistic, null, dissents.get(k), settings)
-            for k, (group, unit, statistic, null) in enumerate(zip(groups, units, statistics, nulls))
+            _result(group, theory, unit, own[0], _envelope(own, nulls), _envelope(own, dissents), settings)
+            for group, unit, own in zip(groups, units, located)
         )
     )
 
@@ -116,36 +129,53 @@ def test_groups(
 test.__test__ = test_groups.__test__ = False  # type: ignore[attr-defined]
 
 
-def _statistic(group: ChoiceGroup, unit: str, hull: Model, omega: Any) -> Statistic:
-    sample = sample_of(group, unit)
+def _statistics(group: ChoiceGroup, unit: str, theory: Theory, omega: Any) -> list[Statistic]:
+    if theory.space.ties:
+        vector_of(group, theory.space)  # Refuses shares, which do not tell ties from split choices.
+    sample = sample_of(group, unit, theory.space)
     if sample.typical_units < 2:
         raise InputError(
-            f"Too few {unit} to resample: most pairs have only one, which shows no sampling error. "
-            "Pool more data, or use `check`."
+            f"Too few {unit} to resample: most {_menus(theory)} have only one, which shows no sampling "
+            "error. Pool more data, or use `check`."
         )
-    statistic = Statistic.of(sample, gauge(hull, len(group.items), sample.observed, omega))
-    location = statistic.location
-    if location.high > 0 and location.low < _NEAR * statistic.gauge.scale:
+    statistics = statistics_of(sample, theory, len(group.items), omega)
+    location, measure = statistics[0].location, statistics[0].gauge
+    if location.high > 0 and location.low * measure.proven < _NEAR * measure.scale:
         # Floats cannot tell this from a member, whose T must be exactly 0.
         from polycr.membership.verdicts import check
 
-        if check(group.vector, hull).member:
+        if check(group, theory).member:
             inside = dataclasses.replace(location, low=0.0, high=0.0, nearest=sample.estimate)
-            return dataclasses.replace(statistic, location=inside)
-    return statistic
+            return [Statistic(sample, dataclasses.replace(measure, proven=1.0), inside)]
+    return statistics
+
+
+def _menus(theory: Theory) -> str:
+    return "pairs" if theory.space.binary else "menus"
 
 
 def _null_draws(
-    sources: list[_Source], settings: Settings, label: str, running: dict[str, Any]
-) -> list[Draws]:
+    sources: dict[Statistic, _Source], settings: Settings, label: str, running: dict[str, Any]
+) -> dict[Statistic, Draws]:
     """The draws of each source, made in blocks by the workers."""
     if not sources:
-        return []
-    blocks = [range(0, settings.draws, block) for _, block, _ in sources]
-    tasks = [(source, settings, first) for source, firsts in zip(sources, blocks) for first in firsts]
+        return {}
+    blocks = [range(0, settings.draws, block) for _, block, _ in sources.values()]
+    tasks = [
+        (source, settings, first) for source, firsts in zip(sources.values(), blocks) for first in firsts
+    ]
     outcomes = iter(run_tasks(_draw, tasks, label=label, **running))
     columns = (zip(*itertools.islice(outcomes, len(firsts))) for firsts in blocks)
-    return [Draws(np.concatenate(low), np.concatenate(high), sum(lost)) for low, high, lost in columns]
+    return {
+        statistic: Draws(np.concatenate(low), np.concatenate(high), sum(lost))
+        for statistic, (low, high, lost) in zip(sources, columns)
+    }
+
+
+def _envelope(statistics: list[Statistic], draws: dict[Statistic, Draws]) -> Any:
+    """The draws that give the largest p-value of any piece, in the units of the first; or None."""
+    scaled = [draws[each].rescaled(each, statistics[0]) for each in statistics if each in draws]
+    return functools.reduce(Draws.envelope, scaled) if scaled else None
 
 
 def _draw(task: tuple[_Source, Settings, int]) -> list[Any]:
@@ -161,7 +191,7 @@ def _pvalue(draws: np.ndarray, statistic: float) -> float:
 
 def _result(
     group: ChoiceGroup,
-    hull: Model,
+    theory: Theory,
     unit: str,
     statistic: Statistic,
     null: Draws,
@@ -171,13 +201,14 @@ def _result(
     large_sample_pvalue = _pvalue(null.high, statistic.low)
     null = null if dissent is None else null.envelope(dissent)
     sample, location = statistic.sample, statistic.location
+    location = dataclasses.replace(location, low=location.low * statistic.gauge.proven)
     fewest, most = int((null.low >= statistic.high).sum()), int((null.high >= statistic.low).sum())
     least_p, pvalue = ((1 + count) / (1 + settings.draws) for count in (fewest, most))
     allowed = settings.most_exceeding
     bracketed = location.low < location.high or bool((null.low < null.high).any())
     nearest = dict(zip(sample.observed, location.nearest.tolist()))
     subsampling = settings.method == "subsampling"
-    notes = [*_notes(group, unit, statistic, null), *settings.unused()]
+    notes = [*_notes(group, theory, unit, statistic, null), *settings.unused()]
     if dissent is not None:
         notes.append(
             f"The p-value allows for {unit} unlike those sampled. The large-sample method alone gives "
@@ -185,7 +216,7 @@ def _result(
         )
     if bracketed:
         notes.append(
-            f"At this size {hull} is only bracketed, so the figures are the bounds that favour it. "
+            f"At this size {theory} is only bracketed, so the figures are the bounds that favour it. "
             "Testing subsets with --split needs no bounds."
         )
     if location.low < location.high or least_p < pvalue:
@@ -197,14 +228,14 @@ def _result(
         array.flags.writeable = False
     return TestResult(
         group=group.name,
-        model=hull,
+        model=theory.handle,
         items=group.items,
         distance=location.low,
         statistic=statistic.low,
         pvalue=pvalue,
         critical_value=float(np.sort(null.high)[-1 - allowed]),
         reject=True if most <= allowed else False if fewest > allowed else None,
-        nearest=tuple(nearest.get(k) for k in range(len(group.vector))),
+        nearest=tuple(nearest.get(k) for k in range(theory.space.dimension(len(group.items)))),
         null_draws=null.high,
         covariance=sample.covariance,
         resample=unit,
@@ -216,17 +247,30 @@ def _result(
         settings=settings,
         notes=tuple(notes),
         large_sample_pvalue=large_sample_pvalue,
+        space=theory.space.name,
     )
 
 
-def _notes(group: ChoiceGroup, unit: str, statistic: Statistic, null: Draws) -> list[str]:
-    sample, notes = statistic.sample, [ASSUMPTIONS[unit]]
-    if missing := len(group.vector.missing):
-        notes.append(
-            f"Unobserved pairs: {missing}. The hypothesis is that some values for them fit the hull."
-        )
-    if lone := int((sample.units_by_pair == 1).sum()):
-        notes.append(f"Pairs with a single {unit.removesuffix('s')}, which says little about them: {lone}.")
+def _notes(group: ChoiceGroup, theory: Theory, unit: str, statistic: Statistic, null: Draws) -> list[str]:
+    sample, menus = statistic.sample, _menus(theory)
+    notes = [ASSUMPTIONS[unit], *scope(group, theory)]
+    if missing := len(theory.space.menus(len(group.items))) - len(set(sample.menus)):
+        notes.append(f"Unobserved {menus}: {missing}. The hypothesis is that some values for them fit.")
+    if lone := len(set(sample.menus[sample.units_by_pair == 1])):
+        notes.append(f"{menus.title()} with a single {unit[:-1]}, which says little about them: {lone}.")
     if null.lost:
-        notes.append(f"Draws that lost a pair, which then kept its estimate: {null.lost}.")
+        notes.append(f"Draws that lost a {menus[:-1]}, which then kept its estimate: {null.lost}.")
+    return notes
+
+
+def scope(group: ChoiceGroup, theory: Theory) -> list[str]:
+    """Sentences on what the hypothesis says of this group, and what it leaves out."""
+    notes = left_out(group, theory.space)
+    if theory.size == len(group.items):
+        notes.append(f"The model's coordinates follow the items in the order {', '.join(group.items)}.")
+    if not theory.is_hull and len(subjects_in(group, theory.space)) > 1:
+        notes.append(
+            f"{theory} describes one chooser, and this tests the subjects' mean, which can fail it although "
+            "each of them fits. Test each alone with --by, or the hull with --collective."
+        )
     return notes

@@ -93,7 +93,8 @@ def test_simulate_prints_one_row_for_each_combination(cli):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (("test", LUNCH, "--model", "ss"), "its hull css"),
+        (("test", LUNCH, "--model", "mu", "--menus"), "no such form on menus"),
+        (("simulate", "--model", "weak-orders"), "a model on pairs"),
         (("test", LUNCH, "--model", "css", "--level", "1.5"), "outside (0, 1)"),
         (("test", LUNCH, "--model", "css", "--sizes", "3"), "--split"),
         (("test", LUNCH, "--model", "css", "--omega", LUNCH), "line 1"),

@@ -36,13 +36,12 @@ def test_many_subjects_who_barely_differ_cannot_rule_out_a_rare_camp():
 
 def test_one_thin_pair_among_thick_ones_gets_at_least_its_binomial_pvalue(counts):
     data = counts([("a", "b", 4, 0), ("b", "c", 65_000, 35_000), ("c", "a", 65_000, 35_000)])
-    assert (
-        test(
-            data,
-            "ru",
-        ).pvalue
-        >= 0.7**4
-    )
+    assert test(data, "ru", draws=9999).pvalue >= 0.7**4
+
+
+def test_independent_responses_at_a_facet_get_the_exact_binomial_pvalue(counts):
+    result = test(counts([("a", "b", 9, 1), ("b", "c", 9, 1), ("c", "a", 9, 1)]), "ru", draws=39_999)
+    assert result.pvalue == pytest.approx(binom.sf(26, 30, 2 / 3), rel=0.3)
 
 
 def test_a_large_sample_at_one_facet_keeps_the_papers_pvalue(experiment):
@@ -74,7 +73,7 @@ def test_true_hypotheses_are_rejected_at_no_more_than_the_level(heading, name, p
     assert rejections <= binom.isf(0.01, runs, 0.05)
 
 
-@pytest.mark.parametrize(("heading", "size"), [("Responses a pair", 20), ("Subjects", 30)])
+@pytest.mark.parametrize(("heading", "size"), [("Responses a pair", 20), ("Subjects", 20)])
 def test_a_strong_cycle_is_still_found(heading, size):
     assert CASES[heading, "`test`", "**power**, cycle of 0.85"].rate(size, 30) >= 0.75
 

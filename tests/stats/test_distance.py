@@ -11,9 +11,11 @@ from polycr.geometry.conversion.cddlib import dual_cone
 from polycr.geometry.numbers.rationals import primitive
 from polycr.geometry.oracles.nearest import nearest_point
 from polycr.geometry.oracles.points import ListedPoints
+from polycr.geometry.polytope.polyhedra import Polytope
 from polycr.models.kernels.orders import good_order
+from polycr.models.lookup import model
 from polycr.stats.distance import cycle_inequalities, gauge
-from polycr.stats.order_hull import OrderHull
+from polycr.stats.order_hull import OrderHull, Paths
 from polycr.tables.vertices import centred_vertices
 
 
@@ -66,7 +68,9 @@ def test_distances_in_and_out_of_the_cube_match_the_exact_projection(model, n, v
 
 def test_the_triangles_of_cmu_on_seven_items_give_the_distance_to_its_vertices():
     targets = np.random.default_rng(0).uniform(-0.2, 1.2, (100, 21))
-    listed = OrderHull(7, np.array(pairs(7)), False, np.ascontiguousarray(centred_vertices("cmu", 7).T))
+    listed = OrderHull(
+        7, np.array(pairs(7)), False, Paths.of(ListedPoints(centred_vertices("cmu", 7)), range(21))
+    )
     measure = gauge("cmu", 7)
     expected = np.linalg.norm(listed.project(targets).offsets, axis=1)
     assert measure.distances(targets, measure.locate(targets[0]))[1] == pytest.approx(expected, abs=1e-9)
@@ -143,11 +147,28 @@ def test_a_bad_weight_matrix_is_refused_with_its_cause(omega, cause):
         gauge("ru", 3, omega=omega)
 
 
-def test_individual_models_and_too_many_items_are_refused():
-    with pytest.raises(InputError, match="its hull css"):
-        gauge("ss", 3)
-    with pytest.raises(LimitError, match="--split"):
-        gauge("ru", 21)
+@pytest.mark.parametrize(
+    ("source", "options", "n", "most"),
+    [("ru", {}, 21, 20), ("wu", {}, 21, 20), ("partial-orders", {}, 7, 6), ("ss", {"menus": True}, 8, 7)],
+)
+def test_too_many_items_are_refused(source, options, n, most):
+    with pytest.raises(LimitError, match=f"at most {most}.*--split"):
+        gauge(model(source, **options), n)
+
+
+@pytest.mark.parametrize(("name", "n"), [("weak-orders", 5), ("semiorders", 4), ("interval-orders", 4)])
+def test_longest_paths_give_the_distance_to_the_listed_relations(name, n):
+    theory, m = model(name), n * (n - 1)
+    measure, points = gauge(theory, n, omega=np.ones(m)), ListedPoints(theory.listed(n))
+    for target in np.random.default_rng(n).integers(-10, 50, (4, m)):
+        nearest = nearest_point([Fraction(int(t), 60) for t in target], points).point
+        expected = np.linalg.norm(np.array(nearest, float) - target / 60)
+        assert measure.locate(target / 60).high == pytest.approx(expected, abs=1e-9)
+
+
+def test_vertices_with_long_denominators_keep_their_precision():
+    theory = model(Polytope.from_points([(0, 0, 0), (Fraction(1, 3**30), Fraction(1, 7**9), 1)]))
+    assert gauge(theory, 3).locate(np.array([0, 1, 1])).high == pytest.approx(1 - 7**-9, abs=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(3))

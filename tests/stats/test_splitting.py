@@ -78,7 +78,7 @@ def test_pvalues_saved_by_an_earlier_method_are_not_read(experiment, tmp_path, m
     monkeypatch.setattr(resuming, "SAVE_SECONDS", 0)
     data = experiment(ONE_CYCLE, subjects=10)
     fresh = test_subsets(data, "css", sizes=3, cache=False)
-    identity = ["css", [3], fresh.settings.to_json(), [resuming.fingerprint(data.groups[0])]]
+    identity = [2, "css", [3], fresh.settings.to_json(), [resuming.fingerprint(data.groups[0])]]
     name = cache.digest([polycr.__version__, np.__version__, "Testing subsets", 1, identity])[:32]
     cache.store(f"statistics-{name}", [[0, [[0.5, 1.0, 1e-6]] * len(fresh.tests)]])
     assert fresh.tests and test_subsets(data, "css", sizes=3) == fresh
