@@ -109,10 +109,14 @@ class ListedCone:
         """Whether `dual` is known already."""
         return "dual" in vars(self)
 
+    @property
+    def _is_small(self) -> bool:
+        return is_small(len(self.given.rays), self.width - len(self.given.quotient.basis))
+
     @cached_property
     def needed(self) -> tuple[list[int], list[int]]:
         """Which of the given rays are extreme, and which are lines in disguise."""
-        if not (self.is_converted or is_small(len(self.given.rays), self.width)):
+        if not (self.is_converted or self._is_small):
             return needed_by_programs(self.given.rays, self.given.quotient.basis)
         rays, rows = self.dual.rays, self.given.quotient.reduce_each(self.given.rays)
         if self._incidence is None or self.maps:
@@ -137,6 +141,6 @@ class ListedCone:
         """Whether there is no point: none is listed, or the inequalities imply 1 = 0."""
         if self.kind == "generators":
             return not any(row[0] for row in self.given.rays)
-        if self.is_converted or is_small(len(self.given.rays), self.width):
+        if self.is_converted or self._is_small:
             return not any(ray[0] for ray in self.dual.rays)
         return not Pointed.of(self.given.rays, self.given.quotient.basis, self.width).solid().rows[0].any()
