@@ -1,31 +1,139 @@
 """Conversion by classes, for cones that come as a list of rows.
 
-The engine calls `with_symmetries` in place of its plain conversion, with or without given symmetries:
-
-    found = with_symmetries(reduced, lambda deadline: extreme_rays(array, deadline)[0], symmetry, jobs)
-
-Importing this module loads no numba and no igraph. `linear_symmetries` is in detection.py, and
-`dual_classes`, which leaves the classes unexpanded, is in classes.py.
+A plain conversion goes first. Once it stalls, the rows' symmetries are sought, and a search by classes takes
+turns with it. So a quick conversion pays nothing, and a slow one never starts again.
 """
 
+import math
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
+import flint
 import numpy as np
 
 from polycr.foundation import progress
 from polycr.foundation.deadline import Deadline, OutOfTime
+from polycr.foundation.errors import LimitError
 from polycr.foundation.parallel import workers
-from polycr.geometry.numbers.linear import Rows, Vector
-from polycr.geometry.symmetry.detection import Permutations, find_symmetries, linear_symmetries, whole_rows
-
-if TYPE_CHECKING:
-    from polycr.geometry.symmetry.adjacency import Search
+from polycr.geometry.numbers.linear import Rows, Vector, dot, integers, pivot_columns, product
+from polycr.geometry.numbers.machine import as_array, magnitude
+from polycr.geometry.numbers.rationals import primitive
+from polycr.geometry.symmetry import detection
+from polycr.geometry.symmetry.chains import Chain
+from polycr.geometry.symmetry.detection import Permutations
+from polycr.geometry.symmetry.groups import MAX_WIDTH
 
 Plain = TypeVar("Plain")
 
-_PATIENCE = 0.25
+MAX_LISTED_ENTRIES = 500_000_000
+PATIENCE, _PATIENCE_A_PAIR = 0.15, 5e-8
+_LEAST_ORDER = 8
+
+
+class ClassSearch:
+    """The facet classes of the cone of some integer rows of full rank, under a group that permutes the rows.
+
+    Raises OverflowError, now or later, where adjacency decomposition in machine integers does not apply.
+    """
+
+    def __init__(self, rows: Rows, group: Chain, jobs: int | None) -> None:
+        from polycr.geometry.symmetry.adjacency import Search
+        from polycr.geometry.symmetry.cones import Cone
+        from polycr.geometry.symmetry.faces import Descent
+
+        self.rows, self.group, self.jobs, self._level = integers(rows), group, jobs, 0
+        if magnitude(table := self.rows) > 100:
+            # In a basis of the rows themselves, an awkward image of a cone is as small as the cone.
+            table = min(table, detection.own_coordinates(self.rows)[0], key=magnitude)
+        columns = np.ascontiguousarray(as_array(table.tolist(), table.shape[1]).T)
+        if len(columns) < 4 or (positive := positive_normal(table.tolist())) is None:
+            raise OverflowError
+        cone = Cone(columns, positive, group, columns)
+        self.search = Search(lambda: cone)
+        self._descent = Descent(self.search)
+
+    def run(self, deadline: Deadline) -> None:
+        """Work until the list is proven complete or the deadline passes. The next call goes on from there."""
+        search = self.search
+
+        def watch() -> None:
+            progress.report(f"{search.facet_count:,} in {len(search.classes):,} classes, not yet complete")
+
+        with workers(self.jobs) as pool:
+            while not search.complete:
+                started = time.monotonic()
+                search.run(deadline, pool, watch, last_level=self._level)
+                if self._level >= 2:
+                    turn = Deadline(max(4**self._level / 4, time.monotonic() - started), deadline)
+                    while not search.complete and self._descent.run(turn, watch):
+                        search.run(deadline, pool, watch, last_level=self._level)
+                if deadline.passed:
+                    return
+                self._level += 1
+
+    def normals(self) -> np.ndarray:
+        """The primitive normals of all known facets."""
+        cone, orbits = self.search.cone, self.search.classes.values()
+        count, basis = self.search.facet_count, pivot_columns(self.rows.T.tolist())
+        if count * max(cone.width, len(self.rows) // 8) > MAX_LISTED_ENTRIES:
+            raise LimitError(
+                f"The other description has {count:,} rows, which are too many to list. "
+                "Ask for the classes, with --classes or Polytope.classes()."
+            )
+        slacks = (cone.features(as_array([orbit.normal], cone.width)) for orbit in orbits)
+        parts = [self.group.orbit(row[0], math.inf)[:, basis] for row in slacks]
+        inverse, _ = flint.fmpz_mat(self.rows[basis].T.tolist()).inv().numer_denom()
+        back = integers(primitive(map(int, inverse.entries()))).reshape(cone.width, -1)
+        normals = product(np.vstack(parts), back)
+        return normals // np.gcd.reduce(normals, axis=1, keepdims=True)
+
+
+class Race(Deadline):
+    """The deadline of a plain conversion, whose checks give turns to a search by classes.
+
+    It passes once that search is complete. `prepare` returns the rows as scaled, and their group.
+    """
+
+    def __init__(
+        self,
+        prepare: Callable[[Deadline], tuple[Rows, Chain]],
+        patience: float,
+        jobs: int | None,
+        parent: Deadline | None = None,
+    ) -> None:
+        super().__init__(parent=parent)
+        self.rival: ClassSearch | None = None
+        self._prepare, self._jobs = prepare, jobs
+        self._left, self._seconds, self._looked = patience, 0.25, time.monotonic()
+
+    def check(self) -> None:
+        """Raise OutOfTime if the plain conversion should stop."""
+        now = time.monotonic()
+        # Before the first turn, a long gap is the loading of a kernel and no sign of a stall.
+        self._left -= now - self._looked if self.rival else min(now - self._looked, 0.03)
+        if self._left <= 0:
+            self.take_turn()
+        self._looked = time.monotonic()
+        super().check()
+
+    def take_turn(self, whole: bool = False) -> None:
+        """Let the search run: the longer, the larger its group. It drops out where it does not apply."""
+        self._left = math.inf
+        try:
+            if self.rival is None:
+                rows, group = self._prepare(Deadline(parent=self))
+                if group.order < (2 if whole else _LEAST_ORDER):
+                    return
+                self.rival = ClassSearch(rows, group, self._jobs)
+            share = min(self.rival.group.order, 2**24) ** 0.25 / 4
+            self.rival.run(Deadline(None if whole else share * self._seconds, self))
+        except OverflowError:
+            self.rival = None
+            return
+        self._left, self._seconds = self._seconds, 2 * self._seconds
+        if self.rival.search.complete:
+            self.cancel()
 
 
 def with_symmetries(
@@ -33,87 +141,56 @@ def with_symmetries(
     plain: Callable[[Deadline], Plain],
     symmetry: Permutations | None = None,
     jobs: int | None = None,
-    deadline: Deadline | None = None,
     *,
     at_once: bool = False,
 ) -> Plain | np.ndarray:
-    """The extreme rays of {x : rows·x ≥ 0}: what `plain` returns, or primitive rows of 64-bit integers.
+    """The extreme rays of {x : rows·x ≥ 0}: what `plain` returns, or an array of primitive rows.
 
     `rows` have full column rank and rational entries of any size. Pass them scaled and ordered as they
     were given, since `symmetry` permutes them; those permutations that no linear map induces are not used.
+    `at_once` uses given symmetries without a plain attempt.
 
-    `plain(deadline)` is called once, and converts without symmetry. It must call `deadline.check()` on
-    the calling thread every tenth of a second or so, and let OutOfTime through. Once it stalls, those
-    calls look for symmetries and give turns to a search by classes, which raises OutOfTime there if it
-    finishes first. So a quick conversion pays nothing, and a slow one never starts again. The search
-    drops out by itself if numbers outgrow 64 bits. OutOfTime leaves this function only past `deadline`.
+    `plain(deadline)` converts without symmetry. It must call `deadline.check()` on the calling thread
+    every tenth of a second or so, and let OutOfTime through.
     """
-    rival = _Rival(rows, symmetry or (), jobs, deadline)
+
+    def prepare(deadline: Deadline) -> tuple[Rows, Chain]:
+        if len(rows) >= (MAX_WIDTH if symmetry else detection.MAX_ROWS):
+            raise OverflowError
+        if symmetry:
+            whole = detection.whole_rows(rows)
+            return whole, Chain(detection.linear_symmetries(whole, symmetry), len(rows))
+        distinct = [row for row in dict.fromkeys(map(primitive, rows)) if any(row)]
+        marks, choices = [0] * len(distinct), detection.scalings(distinct)
+        groups = [detection.find_symmetries(scaled, marks, deadline) for scaled in choices]
+        return max(zip(choices, groups), key=lambda choice: choice[1].order)
+
+    race = Race(prepare, PATIENCE + _PATIENCE_A_PAIR * len(rows) ** 2 * (not symmetry), jobs)
     try:
         if at_once and symmetry:
-            rival.turn = 0
-            rival.check()
-        return plain(rival)
+            race.take_turn(whole=True)
+            race.check()
+        return plain(race)
     except OutOfTime:
-        if rival.found is None:
+        if not (race.rival and race.rival.search.complete):
             raise
-        return rival.found
+    return race.rival.normals()
 
 
-class _Rival(Deadline):
-    """The deadline of a plain conversion. It passes when the search by classes has the answer."""
-
-    def __init__(self, rows: Rows, symmetry: Permutations, jobs: int | None, parent: Deadline | None) -> None:
-        super().__init__(parent=parent)
-        self.rows, self.symmetry, self.jobs = rows, symmetry, jobs
-        self.found: np.ndarray | None = None
-        self.turn = time.monotonic() + _PATIENCE if symmetry else np.inf
-
-    def check(self) -> None:
-        if time.monotonic() >= self.turn:
-            self.turn = np.inf
-            rows = whole_rows(self.rows)
-            generators = linear_symmetries(rows, self.symmetry)
-            if not self.symmetry and len(set(rows)) == len(rows):
-                generators = find_symmetries(rows, [0] * len(rows), self)
-            try:
-                if generators and (search := class_search(rows, generators)):
-                    advance(search, Deadline(parent=self), self.jobs)
-                    if search.complete:
-                        self.found = np.vstack([search.cone.orbit(o.normal) for o in search.classes.values()])
-                        self.cancel()
-            except OverflowError:
-                pass
-        super().check()
+def least_squares(rows: list[list[int]]) -> Vector:
+    """The normal that is nearest to level on the rows. Their symmetries fix it."""
+    matrix, sums = flint.fmpz_mat(rows), flint.fmpz_mat([[sum(column)] for column in zip(*rows)])
+    return primitive(map(int, (matrix.transpose() * matrix).solve(sums).numer_denom()[0].entries()))
 
 
-def class_search(rows: list[Vector], generators: Permutations) -> "Search | None":
-    """The search for the facets of the rows' cone, or None where adjacency decomposition does not apply."""
-    from polycr.geometry.numbers.machine import as_array
-    from polycr.geometry.symmetry.adjacency import Search
-    from polycr.geometry.symmetry.cones import Cone
-    from polycr.geometry.symmetry.groups import MAX_WIDTH, Symmetry
-
-    width = len(rows[0])
-    if width < 4 or len(rows) >= MAX_WIDTH or (positive := _positive_normal(rows)) is None:
-        return None
-    columns = np.ascontiguousarray(as_array(rows, width).T)
-    cone = Cone(columns, positive, Symmetry.generated(generators, len(rows)), columns)
-    return Search(lambda: cone)
-
-
-def advance(search: "Search", deadline: Deadline, jobs: int | None) -> None:
-    """Run a search until it is complete or the deadline passes."""
-    with workers(jobs) as pool:
-        search.run(deadline, pool, lambda: progress.report(f"{len(search.classes):,} classes found"))
-
-
-def _positive_normal(rows: Rows) -> Vector | None:
+def positive_normal(rows: list[list[int]]) -> Vector | None:
     """A normal that is positive on every row; there is one unless the origin is in their hull."""
+    level = least_squares(rows)
+    for normal in ((1,) + (0,) * (len(level) - 1), level):
+        if max(map(abs, normal)) < 2**20 and all(dot(normal, row) > 0 for row in rows):
+            return normal
     from polycr.geometry.oracles.nearest import nearest_point
     from polycr.geometry.oracles.points import ListedPoints
 
-    if all(row[0] > 0 for row in rows):
-        return (1,) + (0,) * (len(rows[0]) - 1)
-    nearest = nearest_point([0] * len(rows[0]), ListedPoints(rows))
-    return None if nearest.inside else tuple(-entry for entry in nearest.direction)
+    nearest = nearest_point([0] * len(level), ListedPoints(rows), rough=True)
+    return None if nearest.inside else primitive(-entry for entry in nearest.direction)

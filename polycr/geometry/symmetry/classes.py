@@ -1,108 +1,168 @@
-"""The other description of a polyhedron, as one row of each class under its symmetries."""
+"""The extreme rays of a cone, as one of each class under the symmetries of its rows."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from polycr.foundation.deadline import Deadline, OutOfTime
 from polycr.geometry.conversion import cddlib
-from polycr.geometry.numbers.linear import Rows, Vector, dot, nullspace, pivot_columns
+from polycr.geometry.conversion.insertion import completed_cone
+from polycr.geometry.numbers.linear import (
+    Rows,
+    Vector,
+    dot,
+    integers,
+    nullspace,
+    pivot_columns,
+    primitive_rows,
+    product,
+)
 from polycr.geometry.numbers.rationals import primitive
-from polycr.geometry.symmetry.by_classes import advance, class_search
-from polycr.geometry.symmetry.detection import Permutations, find_symmetries, linear_symmetries, whole_rows
+from polycr.geometry.symmetry.by_classes import PATIENCE, Race, least_squares, positive_normal
+from polycr.geometry.symmetry.chains import Chain, orbit_labels
+from polycr.geometry.symmetry.detection import (
+    Permutations,
+    find_symmetries,
+    linear_symmetries,
+    rescaled,
+    whole_rows,
+)
+from polycr.geometry.symmetry.groups import row_keys
+
+_FEW_ORBITS = 20
 
 
 class RayClass(NamedTuple):
-    """One primitive ray, the size of its orbit, and the number of given rows that vanish on it."""
+    """One primitive ray, the size of its orbit, and whether each row vanishes on it."""
 
     ray: Vector
     size: int
-    incidence: int
+    tight: np.ndarray
 
 
 @dataclass(frozen=True)
-class Classes:
-    """Classes of extreme rays, by falling incidence, and a basis of the lines.
+class SymmetricCone:
+    """The cone {x : rows·x ≥ 0, lines·x = 0}, and a group on the rows.
 
-    `generators` permute the given rows, and generate a group of `group_order` elements. If the status
-    is `partial`, every class is still a true one and has its true size, but others may be missing.
+    The group is the one of `given` permutations, or else all that keep the `marks` and that linear maps
+    induce on the rows exactly as they are scaled.
     """
 
-    classes: list[RayClass]
-    lines: list[Vector]
-    generators: list[list[int]]
-    group_order: int
-    status: Literal["complete", "partial"]
+    rows: Rows
+    lines: Rows
+    marks: Sequence[int]
+    given: Permutations | None = None
 
-    @property
-    def total(self) -> int:
-        """The number of rays in all the classes."""
-        return sum(found.size for found in self.classes)
+    @cached_property
+    def _coordinates(self) -> tuple[np.ndarray, np.ndarray]:
+        """A basis of a subspace in which the cone is pointed and full, and the rows in that basis."""
+        basis = integers(nullspace(self.lines, len(self.rows[0])))
+        table = product(integers(whole_rows(self.rows)), basis.T)
+        kept = pivot_columns(table.tolist())
+        return basis[kept], table[:, kept]
 
+    @cached_property
+    def group(self) -> Chain:
+        """The permutations of the rows."""
+        if self.given is not None:
+            return Chain(self.given, len(self.rows))
+        return find_symmetries(self._coordinates[1].tolist(), self.marks, Deadline())
 
-def dual_classes(
-    rows: Rows,
-    lines: Rows = (),
-    *,
-    width: int,
-    kind: Literal["generators", "inequalities"],
-    symmetry: Permutations | None = None,
-    deadline: Deadline | None = None,
-    jobs: int | None = None,
-) -> Classes:
-    """What `dual_cone` returns for the same arguments, by class and with no class expanded.
+    @cached_property
+    def row_classes(self) -> list[np.ndarray]:
+        """The orbits of the rows."""
+        labels = orbit_labels(self.group.generators, len(self.rows))
+        return [np.flatnonzero(labels == first) for first in np.unique(labels)]
 
-    `rows` and `lines` describe a nonempty polyhedron in homogeneous coordinates, and `kind` says how.
-    They must be minimal, as in `ListedCone.minimal.reduced()`: no row is redundant or a line in disguise.
+    def is_plainly_minimal(self, spared: int) -> bool:
+        """Whether one test for each of a few orbits shows that all but the first `spared` rows are needed."""
+        from polycr.geometry.oracles.nearest import nearest_point
+        from polycr.geometry.oracles.points import ListedPoints
 
-    - `generators`: each ray (b, a) is a facet b + a·x ≥ 0. As from `dual_cone`, one may be 1 ≥ 0 modulo
-      the lines, which is no facet of the polyhedron. It is then alone in its class.
-    - `inequalities`: each ray (t, x) is the vertex x/t, or a direction if t = 0. No class has both.
+        rows, tested = self._coordinates[1].tolist(), self.row_classes[spared:]
+        if len(tested) > _FEW_ORBITS or (positive := positive_normal(rows)) is None:
+            return False
+        if len(tested) == 1:  # Some row is needed.
+            return True
+        heights = [dot(positive, row) for row in rows]
+        points = rescaled(rows, heights) or []
+        return bool(points) and not any(
+            nearest_point(points[k], ListedPoints(points[:k] + points[k + 1 :])).inside for k, *_ in tested
+        )
 
-    With `symmetry`, permutations of rows that are scaled as for `dual_cone`, the group is the one that
-    they generate. With None, affine symmetries are found and verified exactly. Past the deadline, the
-    result is `partial`. Ctrl-C is heard, and progress is reported.
+    def centred(self) -> "SymmetricCone":
+        """The cone levelled at a point that the group fixes. If no other is fixed, all symmetry shows."""
+        basis, table = self._coordinates
+        centre = product(integers([least_squares(table.tolist())]), basis).tolist()
+        inside = centre[0][0] > 0 and all(dot(row, centre[0]) > 0 for row in self.rows)
+        return self.levelled(centre) if inside else self
 
-    >>> square = dual_classes([(1, 0, 0), (1, 1, 0), (1, 0, 1), (1, 1, 1)], width=3, kind="generators")
-    >>> len(square.classes), square.total, square.group_order, square.status
-    (1, 4, 8, 'complete')
-    """
-    from polycr.geometry.symmetry.groups import Symmetry
+    def levelled(self, rays: Rows) -> "SymmetricCone":
+        """Each row scaled to a maximum of 1 on the images of the points x/x₀, if that shows more symmetry."""
+        points, rows = integers([ray for ray in rays if ray[0]]), whole_rows(self.rows)
+        tops = [Fraction(0)] * len(rows)
+        for members in self.row_classes:
+            values = product(points, integers([rows[k] for k in members]).T).max(axis=1).tolist()
+            top = max(map(Fraction, values, points[:, 0].tolist()))
+            for k in members:
+                tops[k] = top
+        other = replace(self, rows=scaled) if (scaled := rescaled(rows, tops)) else self
+        return other if other.group.order > self.group.order else self
 
-    deadline = deadline or Deadline()
-    dual_lines, basis = nullspace([*rows, *lines], width), nullspace(lines, width)
-    if not len(rows):
-        return Classes([], dual_lines, [], 1, "complete")
-    if kind == "generators" and symmetry is None:
-        rows = [[Fraction(entry, row[0] or 1) for entry in row] for row in rows]
-    basis = [basis[k] for k in pivot_columns([[dot(row, vector) for vector in basis] for row in rows])]
-    reduced = whole_rows([[dot(row, vector) for vector in basis] for row in rows])
-    if symmetry is not None:
-        generators = linear_symmetries(reduced, symmetry)
-    else:
-        height = whole_rows([[vector[0] for vector in basis]])[0]
-        extra = [height] if kind == "inequalities" else []
-        marks = [int(kind == "generators" and row[0] == 0) for row in rows] + [1] * len(extra)
-        found = find_symmetries(reduced + extra, marks, Deadline())
-        generators = [images[: len(rows)] for images in found]
-    group, complete = Symmetry.generated(generators, len(rows)), True
-    try:
-        if (search := class_search(reduced, generators)) is None:
-            raise OverflowError
-        advance(search, deadline, jobs)
-        classes = [RayClass(o.normal, o.size, o.incidence) for o in search.classes.values()]
-        complete = search.complete
-    except OverflowError:
+    def ray_classes(self, deadline: Deadline, engine: str, jobs: int | None) -> tuple[list[RayClass], bool]:
+        """The classes found before the deadline, and whether they are proven to be all."""
+        (basis, table), group = self._coordinates, self.group
+        rows, width = table.tolist(), len(basis)
+
+        def prepare(_: Deadline) -> tuple[Rows, Chain]:
+            # A given map of infinite order may permute the rays and yet keep no scaling of them.
+            if self.given and len(linear_symmetries(rows, self.given)) < len(self.given):
+                raise OverflowError
+            return rows, group
+
+        race = Race(prepare, PATIENCE, jobs, deadline)
         try:
-            rays, _ = cddlib.dual_cone(reduced, width=len(basis), deadline=deadline)
+            if engine == "symmetric":
+                race.take_turn(whole=True)
+                race.check()
+            if engine == "cddlib":
+                rays = integers(cddlib.dual_cone(rows, width=width, deadline=deadline)[0]).reshape(-1, width)
+            else:
+                rays = completed_cone(primitive_rows(table), race).generators()[0]
         except OutOfTime:
-            rays, complete = [], False
-        tight = np.array([[dot(row, ray) == 0 for row in reduced] for ray in rays], np.int64)
-        forms, sizes = group.canonical(tight.reshape(-1, len(rows)))
-        first = {form.tobytes(): k for k, form in enumerate(forms)}
-        classes = [RayClass(rays[k], int(sizes[k]), int(tight[k].sum())) for k in first.values()]
-    classes = [c._replace(ray=primitive(dot(c.ray, column) for column in zip(*basis))) for c in classes]
-    classes.sort(key=lambda c: (-c.incidence, c.size, c.ray))
-    return Classes(classes, dual_lines, generators, group.order, "complete" if complete else "partial")
+            search = race.rival and race.rival.search
+            orbits = list(search.classes.values()) if search else []
+            tight = np.array([search.cone.slacks(o.normal) == 0 for o in orbits if search], bool)
+            sizes, complete, known = [orbit.size for orbit in orbits], bool(search and search.complete), {}
+        else:
+            tight = np.vstack(
+                [product(part, table.T) == 0 for part in np.array_split(rays, len(rays) // 4096 + 1)]
+            )
+            known = dict(zip(_names(tight), range(len(rays))))
+            moves = [[known[name] for name in _names(tight[:, move])] for move in group.generators]
+            first, counts = np.unique(orbit_labels(moves, len(rays)), return_counts=True)
+            tight, sizes, complete = tight[first], counts.tolist(), True
+        if not sizes:
+            return [], complete
+        if group.order > 1 and not cddlib.is_small(len(rows), width):
+            # The representative must not depend on who won the race.
+            tight = group.canonical(tight)[0] > 0
+        chosen = [
+            rays[known[name]].tolist() if known else _ray(table, on) for name, on in zip(_names(tight), tight)
+        ]
+        lifted = product(integers(chosen), basis).tolist()
+        return list(map(RayClass, map(primitive, lifted), sizes, tight)), complete
+
+
+def _names(tight: np.ndarray) -> list[bytes]:
+    return row_keys(np.packbits(tight, axis=1))
+
+
+def _ray(table: np.ndarray, tight: np.ndarray) -> Vector:
+    """The extreme ray on which just these rows vanish."""
+    (ray,) = nullspace(table[tight].tolist(), table.shape[1])
+    return ray if dot(table[tight.argmin()].tolist(), ray) > 0 else tuple(-entry for entry in ray)

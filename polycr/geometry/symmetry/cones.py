@@ -15,6 +15,7 @@ from polycr.geometry.numbers.rationals import primitive
 from polycr.geometry.oracles.nearest import nearest_point
 from polycr.geometry.oracles.points import ListedPoints, truncated
 from polycr.geometry.oracles.separation import tighten
+from polycr.geometry.symmetry.chains import Chain
 from polycr.geometry.symmetry.groups import MAX_WIDTH, Symmetry, row_keys
 from polycr.geometry.symmetry.rotation import products
 
@@ -32,7 +33,7 @@ class Cone:
 
     columns: np.ndarray
     positive: Vector
-    symmetry: Symmetry
+    symmetry: Symmetry | Chain
     lift: np.ndarray
     verified: set[bytes] = field(default_factory=set)
     """The keys of classes known to be facets, which spares a scan of all generators."""
@@ -148,15 +149,21 @@ class Cone:
         columns = np.ascontiguousarray(np.delete(self.columns[:, members], drop, axis=0), np.int64)
         step = Fraction(self.positive[drop], normal[drop])
         positive = primitive(p - step * c for k, (p, c) in enumerate(zip(self.positive, normal)) if k != drop)
-        fixing = self.symmetry.stabiliser(self.features(as_array([normal], self.width))[0])
-        fixing = fixing.subgroup_within(_MAX_FACE_TABLE // len(members))
-        if fixing.order == 1 or len(members) >= MAX_WIDTH:
+        features = self.features(as_array([normal], self.width))[0]
+        if isinstance(self.symmetry, Chain):
+            fixing, order = self.symmetry.stabiliser(features)
+        else:
+            fixing = self.symmetry.stabiliser(features).subgroup_within(_MAX_FACE_TABLE // len(members)).table
+            order = len(fixing)
+        if order == 1 or len(members) >= MAX_WIDTH:
             return Cone.plain(columns, positive), drop
         if self.lift is self.columns:
-            images = np.searchsorted(members, fixing.table[:, members])
+            images = np.searchsorted(members, fixing[:, members])
         else:
             generators = np.ascontiguousarray(self.columns[:, members].T, np.int64)
             points = products(generators, self.point_lift, magnitude(self.point_lift))
             place = {key: k for k, key in enumerate(row_keys(points))}
-            images = np.array([[place[key] for key in row_keys(fixing.images(p))] for p in points]).T
-        return Cone(columns, positive, Symmetry.from_elements(images), columns), drop
+            images = np.array([[place[key] for key in row_keys(np.append(p, -p)[fixing])] for p in points]).T
+        chain = isinstance(self.symmetry, Chain)
+        group = Chain(images, len(members), order) if chain else Symmetry.from_elements(images)
+        return Cone(columns, positive, group, columns), drop

@@ -14,6 +14,7 @@ from polycr.foundation.parallel import Workers, workers
 from polycr.geometry.conversion.engines import dual_cone
 from polycr.geometry.numbers.linear import Rows, Vector, dot, rank
 from polycr.geometry.numbers.rationals import common_denominator
+from polycr.geometry.symmetry.chains import Chain
 from polycr.geometry.symmetry.detection import Permutations, linear_symmetries
 
 if TYPE_CHECKING:
@@ -43,10 +44,10 @@ def polytope_volume(
     try:
         if len(rows) * len(normals) <= 400:  # Too small to be worth loading the kernel.
             raise OverflowError
-        from polycr.geometry.symmetry.groups import MAX_WIDTH, Symmetry
+        from polycr.geometry.symmetry.groups import MAX_WIDTH
 
         generators = linear_symmetries(rows, symmetry) if symmetry and len(rows) < MAX_WIDTH else []
-        group = Symmetry.generated(generators, len(rows)) if generators else None
+        group = Chain(generators, len(rows)) if generators else None
         with workers(jobs) as pool:
             total = simplex_total(rows, normals, pool, group)
     except OverflowError:
@@ -58,7 +59,7 @@ def simplex_total(
     rows: list[Vector],
     normals: list[Vector],
     pool: Workers,
-    group: "Symmetry | None" = None,
+    group: "Symmetry | Chain | None" = None,
     features: np.ndarray | None = None,
 ) -> int:
     """The sum of |det| over a triangulation of the cone of `rows`, whose facets are `normals`.
