@@ -25,6 +25,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--volume", action="store_true", help="compute the exact volume")
     parser.add_argument("--contains", metavar="X1,X2,…", help="decide whether this point is in the set")
     parser.add_argument("--faces", action="store_true", help="count the faces of each dimension")
+    parser.add_argument("--classes", action="store_true", help="give one row of each class under symmetry")
+    parser.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="stop --classes with the classes found so far"
+    )
     parser.add_argument("--symmetries", metavar="PATH", help="a file with one map a line, like: x2, 1 - x1")
     parser.add_argument(
         "--engine", default="auto", help="what converts between the descriptions: auto, cddlib or symmetric"
@@ -34,10 +38,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Print the summary, or write a description."""
+    from polycr.geometry.conversion.cddlib import is_small
     from polycr.geometry.numbers.rationals import to_json
     from polycr.io.polyhedra.files import read_polytope, write_polytope
 
-    asked = args.json or args.volume or args.faces or args.contains is not None
+    asked = args.json or args.volume or args.faces or args.classes or args.contains is not None
     writing = any(option is not None for option in (args.to, args.format, args.output))
     output = None if args.output == "-" else args.output
     if writing and asked and output is None:
@@ -50,12 +55,13 @@ def run(args: argparse.Namespace) -> int:
         engine=args.engine,
         jobs=args.jobs,
     )
+    small = is_small(len(polytope.listing.rows), polytope.ambient_dimension + 1)
     if writing and not asked:
         for note in polytope.notes:
             print(f"Note: {note}", file=sys.stderr)
         text = io.StringIO()
         write_polytope(polytope, text if output is None else output, format=args.format, to=args.to)
-        _report_idle_flags(args, polytope.is_converted)
+        _report_idle_flags(args, polytope.is_converted, small)
         sys.stdout.write(text.getvalue())
         return 0
 
@@ -67,7 +73,8 @@ def run(args: argparse.Namespace) -> int:
         lines.append(
             f"The point is outside: it violates {violated}." if violated else "The point is in the set."
         )
-    summary = polytope.to_table()
+    result = polytope.classes(time_limit=args.time_limit) if args.classes else polytope
+    summary = result.to_table()
     if args.volume:
         volume = polytope.volume()
         answers["volume"] = to_json(volume)
@@ -78,25 +85,25 @@ def run(args: argparse.Namespace) -> int:
         lines.append(f"Faces of dimension 0, 1, …: {', '.join(map(str, counts)) or 'none'}")
     if output is not None:
         write_polytope(polytope, output, format=args.format, to=args.to)
-    _report_idle_flags(args, converted=True)
+    _report_idle_flags(args, True, small)
     options.emit(
-        args, {**polytope.to_json(), **answers} if args.json else {}, "\n".join([summary.to_text(), *lines])
+        args, {**result.to_json(), **answers} if args.json else {}, "\n".join([summary.to_text(), *lines])
     )
     return 0
 
 
-def _report_idle_flags(args: argparse.Namespace, converted: bool) -> None:
+def _report_idle_flags(args: argparse.Namespace, converted: bool, small: bool) -> None:
     """Say which of the flags that only speed up work had no work to speed up."""
-    by_classes = converted and args.engine != "cddlib" and args.symmetries is not None
+    by_classes = converted and args.engine != "cddlib" and (args.symmetries is not None or not small)
     idle = []
     if args.engine != "auto" and not converted:
         idle.append("--engine has no effect, since no conversion is needed.")
-    if args.symmetries is not None and not (by_classes or args.volume):
+    if args.symmetries is not None and not (by_classes or args.volume or args.classes):
         idle.append("--symmetries has no effect here, beyond a check of the maps.")
     if args.jobs is not None and not (by_classes or args.volume):
-        idle.append(
-            "--jobs has no effect: only --volume and a conversion with --symmetries use several cores."
-        )
+        idle.append("--jobs has no effect: only --volume and a conversion by classes use several cores.")
+    if args.time_limit is not None and not args.classes:
+        idle.append("--time-limit has no effect without --classes.")
     progress.clear()
     for note in idle:
         print(f"Note: {note}", file=sys.stderr)

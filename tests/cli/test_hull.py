@@ -66,6 +66,8 @@ def test_a_bad_option_is_named(cli, cube, flags, cause):
     [
         (["--engine", "cddlib"], []),
         (["--jobs", "1"], ["--jobs"]),
+        (["--time-limit", "1"], ["--time-limit"]),
+        (["--time-limit", "1", "--classes"], []),
         (["--jobs", "1", "--volume"], []),
         (["--symmetries", "MAPS", "--engine", "cddlib", "--jobs", "1"], ["--symmetries", "--jobs"]),
         (["--symmetries", "MAPS", "--jobs", "1"], []),
@@ -74,7 +76,7 @@ def test_a_bad_option_is_named(cli, cube, flags, cause):
 def test_a_flag_without_effect_says_so(cli, cube, tmp_path, flags, idle):
     (tmp_path / "maps").write_text("2 3 1\n")
     done = cli("hull", cube, *(tmp_path / "maps" if flag == "MAPS" else flag for flag in flags))
-    assert (done.status, re.findall(r"(--\w+) has no effect", done.err)) == (0, idle)
+    assert (done.status, re.findall(r"(--[\w-]+) has no effect", done.err)) == (0, idle)
 
 
 def test_the_engine_has_no_effect_without_a_conversion(cli, tmp_path):

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from polycr.foundation.deadline import Deadline
 from polycr.foundation.errors import InputError, excerpt
 from polycr.foundation.parallel import job_count
 from polycr.foundation.tables import Table, Tabular
@@ -31,6 +32,8 @@ from polycr.geometry.polytope.redundancy import separating, tight_sets
 
 if TYPE_CHECKING:
     import networkx
+
+    from polycr.geometry.polytope.orbits import Classes
 
 Matrix = Iterable[Iterable[Any]]
 
@@ -257,6 +260,20 @@ class Polytope(Tabular):
         rows = [*(primitive((1, *point)) for point in self.vertices), *((0, *ray) for ray in self.rays)]
         incidence = tight_sets(self._facet_rows, rows)
         return face_lattice(incidence, len(self.vertices), len(self.rays), self.dimension)
+
+    def classes(self, *, time_limit: float | None = None) -> "Classes":
+        """The `facets`, `vertices` and `rays` by class, each as (representative, size, incidence).
+
+        The group is that of the given `symmetries`, or else the affine symmetries are found. No class is
+        expanded, so this serves where the rows are too many to list. A search that outlasts `time_limit`
+        seconds has the `status` partial.
+
+        >>> Polytope.from_points([(0, 0), (2, 0), (0, 1), (2, 1)]).classes()
+        <4 facets in 1 class, 4 vertices in 1 class, proven complete>
+        """
+        from polycr.geometry.polytope.orbits import classes
+
+        return classes(self, Deadline.from_limit(time_limit))
 
     def to_listing(self, kind: Kind) -> Listing:
         """One description without redundancy, for the writers of files."""
