@@ -56,6 +56,8 @@ from .shorthands import TripleModel as TripleModel
 from .shorthands import check_menus as check_menus
 from .shorthands import menu_facets as menu_facets
 from .shorthands import recheck_menus as recheck_menus
+from .statements.maxima import maximize as maximize
+from .statements.proving import prove as prove
 from .stats.simulation import simulate as simulate
 from .stats.splitting import test_subsets as test_subsets
 from .stats.tastes import test_tastes as test_tastes

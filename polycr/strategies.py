@@ -4,6 +4,8 @@ Every value is exact. The entries of one draw share a small denominator, so ties
 common, and cases shrink towards ½ and small fractions.
 """
 
+import contextlib
+import functools
 import itertools
 import numbers
 from dataclasses import dataclass
@@ -19,8 +21,8 @@ from polycr.choices.vectors import HALF, ChoiceVector, default_items, pairs
 from polycr.counterexamples import find_counterexample
 from polycr.difficulty.dominance import MAX_PAIRS
 from polycr.difficulty.rankings import Ranking, ranks
-from polycr.foundation.deadline import Deadline
-from polycr.foundation.errors import InputError, excerpt
+from polycr.foundation.deadline import Deadline, OutOfTime
+from polycr.foundation.errors import InputError, LimitError, excerpt
 from polycr.geometry.numbers.linear import dot
 from polycr.geometry.oracles.simplex import maximum
 from polycr.membership.parametric import line_range
@@ -29,6 +31,9 @@ from polycr.models.kernels import cases
 from polycr.models.lookup import theory_of
 from polycr.models.theory import Theory
 from polycr.models.transitivity import Transitivity
+from polycr.statements.questions import Question
+from polycr.statements.search import Search
+from polycr.syntax.facts import TRUE, Member
 
 __all__ = [
     "Population",
@@ -40,11 +45,13 @@ __all__ = [
     "non_members",
     "populations",
     "ranked_loops",
+    "satisfying",
 ]
 
 MAX_ITEMS = 20
 MAX_BOUNDARY_ITEMS = 7
 
+_REPAIR_SECONDS = 10
 _FINEST = 10
 """Strengths 2ρ - 1 have denominators up to this."""
 
@@ -205,6 +212,33 @@ def non_members(model: Any, n: int) -> st.SearchStrategy[ChoiceVector]:
         return at(leaving + gap / (closeness + bool(later)))
 
     return st.builds(beyond, _exits(model, n, targets), st.integers(1, _FINEST))
+
+
+def satisfying(
+    statement: Any, n: int, *, models: Any = None, menus: bool = False, ties: bool = False
+) -> st.SearchStrategy[ChoiceVector]:
+    """Vectors on at most 20 items that satisfy a statement, given as for `prove`.
+
+    A draw that fails the statement keeps as many of its entries as is easy, and z3 supplies the others.
+    Raises InputError if nothing satisfies the statement.
+    """
+    n, question = checked_size(n, MAX_ITEMS, "a strategy"), Question(models, menus=menus, ties=ties)
+    stated, sized = question.read(statement, "statement", n), question.on(n, Deadline())
+    setting, formula = sized.setting, stated.formula(sized.scope)
+    search = Search(setting, formula, TRUE, 0)
+    with contextlib.suppress(OutOfTime, LimitError), setting.within(_REPAIR_SECONDS):
+        if Search(setting, formula, TRUE, 0 if stated.fixed else n).run() is None:
+            raise InputError(f"No choices among {n} items satisfy {excerpt(stated.text)}. Weaken it.")
+
+    @functools.cache  # The solver remembers, and Hypothesis needs the same answer each time.
+    def repaired(target: Any) -> Any:
+        with contextlib.suppress(OutOfTime, LimitError), setting.within(_REPAIR_SECONDS):
+            found = search.near(setting.vector(target.values))
+            return found and found.of(found.values, default_items(n))
+
+    assumed = [theory for name, theory in setting.models.items() if Member(name) in formula]
+    targets = [members(theory, n) for theory in assumed] or [_targets(setting.space, n, cyclic=False)]
+    return st.one_of(targets).map(repaired).filter(lambda rho: rho is not None)
 
 
 def loops(*, min_pairs: int = 3, max_pairs: int = 8) -> st.SearchStrategy[tuple[Fraction, ...]]:

@@ -224,6 +224,29 @@ def test_the_test_rejects_a_far_population_and_keeps_a_member(kind, model, folde
         assert cli(*words, "--split").json["rows"][-1]["subsets"] == (kind.n >= split["rows"][-1]["size"])
 
 
+def test_maximize_finds_the_best_corners(kind, model):
+    labels = [model.space.label(outcome, "abcd") for outcome in model.space.coordinates(kind.n)]
+    facets = [coefficients for coefficients, _ in kind.hull.facets[:2]]
+    for weights in [*facets, [k % 3 - 1 for k in range(len(labels))]]:
+        found = pc.maximize(" + ".join(f"({w})*{x}" for w, x in zip(weights, labels)), model, kind.n)
+        assert found.value == max(sum(w * p for w, p in zip(weights, point)) for point in kind.spanning)
+        assert kind.holds(found.point.values) and recheck(saved(found)).valid
+        assert found.facet or weights not in facets
+
+
+def test_prove_tells_a_model_from_its_hull(kind, model):
+    inside, convex = pc.prove(model.hull, kind.n, given=model), pc.prove(model, kind.n, given=model.hull)
+    assert inside.holds and convex.holds == kind.convex
+    assert kind.convex or not kind.holds(convex.counterexample.values)
+    rows = [pc.Inequality(tuple(c), b, (), model.space) for c, b in (*kind.hull.facets, *kind.hull.equations)]
+    stated = [str(row).replace("≤", "≤" if k < len(kind.hull.facets) else "==") for k, row in enumerate(rows)]
+    name = "own" if model.definition() else model.hull
+    same = pc.prove(
+        f"{name} iff {' and '.join(stated)}", kind.n, models={"own": model.hull}, menus=not model.space.binary
+    )
+    assert same.holds and all(recheck(saved(found)).valid for found in (inside, convex, same))
+
+
 def test_the_commands_take_it(kind, model, folder, cli, tmp_path):
     name, *flags = kind.words(folder)
     rho = next(vectors(kind, model, 3))
@@ -244,6 +267,8 @@ def test_the_commands_take_it(kind, model, folder, cli, tmp_path):
     assert cli("screen", *given, "--sizes", kind.n).json["rows"][0]["violations"] == {
         str(model): not kind.holds(rho.values)
     }
+    assert cli("prove", "rho(a,b) <= 1", "--given", name, "-n", kind.n, *flags, "--json").json["holds"]
+    assert recheck(cli("maximize", "rho(a,b)", "--model", name, "-n", kind.n, *flags, "--json").json).valid
     assert cli("range", *given, "--pair", "a,b").status == (0 if kind.convex else 2)
     assert cli("facets", name, kind.n, *flags, "--collective", "--json").json["count"] == len(
         kind.hull.facets

@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -49,6 +50,11 @@ def add_model_and_size(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help=MODEL_HELP)
     parser.add_argument("n", metavar="N", type=int, help="the number of items")
     add_variants(parser)
+
+
+def allow_leading_minus(parser: argparse.ArgumentParser) -> None:
+    """Let an argument such as -rho(a,b) be an expression, as argparse lets -1 be a number."""
+    parser._negative_number_matcher = re.compile(r"-([\d.(½]|(rho|ρ|max|min|abs)\()")
 
 
 def split(text: str) -> list[str]:

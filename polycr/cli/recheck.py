@@ -23,7 +23,9 @@ def run(args: argparse.Namespace) -> int:
     try:
         saved = json.loads(content)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{args.file} is not JSON ({error}). Save it with `polycr check --json`.") from None
+        raise InputError(
+            f"{args.file} is not JSON ({error}). Save a command's output under --json."
+        ) from None
     try:
         outcome = recheck(saved)
     except ValueError as error:

@@ -21,6 +21,7 @@ _LATEX = {
     "≤": r"\ensuremath{\le}",
     "≥": r"\ensuremath{\ge}",
     "≻": r"\ensuremath{\succ}",
+    "×": r"\ensuremath{\times}",
     "½": r"\ensuremath{\frac12}",
 }
 _NUMBER = re.compile(r"[+-]?\d+([./]\d+)?([eE][+-]?\d+)?")

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from . import facts
 from .reading import Outcome, Row, Space, coprime, number, require
 
 Conditions = list[list[frozenset[Row]]]
@@ -65,32 +66,43 @@ class Conditioned:
 
 
 def _refutes(
-    node: dict[str, Any],
-    conditions: Conditions,
-    box: Sequence[tuple[Any, Any]],
-    goal: Sequence[Any],
-    assumed: frozenset[Row] = frozenset(),
+    tree: dict[str, Any], conditions: Conditions, box: Sequence[tuple[Any, Any]], goal: Sequence[Any]
 ) -> bool:
     """Whether a tree shows that the row `goal` is positive nowhere in the box that meets the conditions."""
-    if "cases" in node:
-        cases = [(frozenset(map(_row, case["assume"])), case) for case in node["cases"]]
-        covered = any(
-            all(any(rows <= clause for rows, _ in cases) for clause in either) for either in conditions
-        )
-        require(covered, "the cases do not cover a condition")
-        return all(_refutes(case, conditions, box, goal, assumed | rows) for rows, case in cases)
-    total: list[Any] = [0] * len(goal)
-    known = [assumed, *(either[0] for either in conditions if len(either) == 1)]
-    for weight, row in ((number(weight), _row(row)) for weight, row in node["multipliers"]):
-        require(weight >= 0 and any(row in rows for rows in known), "a multiplier or its row is amiss")
-        total = [t + weight * entry for t, entry in zip(total, row, strict=True)]
 
     def highest(row: Sequence[Any]) -> Any:
         return row[0] + sum(slope * ends[slope > 0] for slope, ends in zip(row[1:], box))
 
-    return bool(highest(total) < 0 or highest(list(map(operator.add, total, goal))) <= 0)
+    def absurd(total: Sequence[Any], strict: bool) -> bool:
+        return bool(highest(total) < 0 or highest(list(map(operator.add, total, goal))) <= 0)
+
+    always = (either[0] for either in conditions if len(either) == 1)
+    return closes(tree, frozenset(map(frozenset, conditions)).union(*always), len(goal), absurd)
 
 
-def _row(entries: Sequence[Any]) -> Row:
-    require(all(type(entry) is int for entry in entries), "a row is not of integers")
-    return tuple(entries)
+def closes(
+    node: dict[str, Any], known: facts.Formula, width: int, absurd: Callable[[Sequence[Any], bool], bool]
+) -> bool:
+    """Whether each leaf of a tree adds known rows up to an `absurd` one, or has a model `both` ways.
+
+    Once a case is refuted, the later ones may use its denial.
+    """
+    if "both" in node:
+        return {("in", node["both"]), ("outside", node["both"])} <= known
+    if "cases" in node:
+        cases = [frozenset(map(facts.read, case["assume"])) for case in node["cases"]]
+        choices = (fact for fact in known if type(fact) is frozenset)
+        covered = any(all(any(map(option.issuperset, cases)) for option in either) for either in choices)
+        require(covered, "the cases do not cover a condition")
+        for assumed, case in zip(cases, node["cases"]):
+            if not closes(case, known | assumed, width, absurd):
+                return False
+            known |= facts.denial(assumed)
+        return True
+    total: list[Any] = [0] * width
+    strict = False
+    for weight, fact in ((number(weight), facts.read(row)) for weight, row in node["multipliers"]):
+        require(weight >= 0 and fact in known, "a multiplier or its row is amiss")
+        strict |= weight > 0 and fact[0] == "above"
+        total = [t + weight * a for t, a in zip(total, fact[1] if fact[0] == "above" else fact, strict=True)]
+    return absurd(total, strict)

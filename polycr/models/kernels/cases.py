@@ -7,7 +7,7 @@ A refutation is a tree. A node `{"cases": […]}` splits one condition into its 
 import contextlib
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Protocol
@@ -24,6 +24,8 @@ from polycr.geometry.numbers.linear import dot, integers, product
 from polycr.geometry.numbers.rationals import Rational, common_denominator, to_json
 from polycr.geometry.oracles.simplex import maximum
 from polycr.models.certificates import Completion, Order, Violation
+from polycr.syntax import facts
+from polycr.syntax.facts import TRUE, Formula, Row
 
 Box = Sequence[tuple[Rational, Rational]]
 Tree = dict[str, Any]
@@ -89,6 +91,35 @@ class Found:
         )
 
 
+@dataclass(frozen=True)
+class Refutation:
+    """A tree, and the facts that it relies on."""
+
+    tree: Tree
+    used: Formula
+
+    @classmethod
+    def adding(cls, weights: Mapping[Row, Rational]) -> "Refutation":
+        """A leaf."""
+        return cls(
+            {"multipliers": [[to_json(w), facts.to_json(row)] for row, w in weights.items()]},
+            frozenset(weights),
+        )
+
+
+@dataclass(frozen=True)
+class Split:
+    """One of the `options` holds, and each is explored beside the facts that are `kept`.
+
+    A statement's split has the fact that says so as its `source`. Its later cases may also use the negation
+    of an earlier one.
+    """
+
+    options: Sequence[Formula]
+    kept: Formula
+    source: Formula = TRUE
+
+
 def box_of(values: Sequence[Fraction | None]) -> Box:
     """All completions of a vector."""
     return [(0, 1) if value is None else (value, value) for value in values]
@@ -103,28 +134,53 @@ def search(
 ) -> Found | Tree:
     """A point of the box that meets the conditions and has objective·ρ > bound, or else a refutation."""
     slopes, width = objective or [0] * len(box), len(box) + 1
-
-    def node(rows: np.ndarray) -> Found | Tree:
-        best = maximum(slopes, rows, box, deadline)
-        if best.point is None or dot(slopes, best.point) <= bound:
-            return {"multipliers": [[to_json(w), rows[k].tolist()] for k, w in best.multipliers.items()]}
-        point = integers([common_denominator([1, *best.point])[0]])
-        for condition in splitting:
-            if not (met := condition.met(point)[0]).all():
-                branches = []
-                for clause in condition.clauses:
-                    assumed = condition.placed(clause, condition.places[met.argmin()], width)
-                    if isinstance(child := node(np.vstack([rows, assumed])), Found):
-                        return child
-                    branches.append({"assume": assumed.tolist(), **child})
-                return {"cases": branches}
-        return Found(best.point)
-
     splitting = [condition for condition in conditions if len(condition.clauses) > 1]
     always = [
         c.placed(c.clauses[0], place, width) for c in conditions if c not in splitting for place in c.places
     ]
-    return node(np.vstack([np.zeros((0, width), np.int64), *always]))
+    fixed = np.vstack([np.zeros((0, width), np.int64), *always])
+
+    def step(assumed: Formula) -> Found | Refutation | Split:
+        rows = np.vstack([fixed, integers([row.form for row in assumed])]) if assumed else fixed  # type: ignore[union-attr]
+        best = maximum(slopes, rows, box, deadline)
+        if best.point is None or dot(slopes, best.point) <= bound:
+            return Refutation.adding({Row(tuple(rows[k].tolist())): w for k, w in best.multipliers.items()})
+        point = integers([common_denominator([1, *best.point])[0]])
+        for condition in splitting:
+            if not (met := condition.met(point)[0]).all():
+                placed = (
+                    condition.placed(c, condition.places[met.argmin()], width) for c in condition.clauses
+                )
+                return Split(
+                    [frozenset(Row(tuple(row)) for row in rows.tolist()) for rows in placed], assumed
+                )
+        return Found(best.point)
+
+    found = explore(TRUE, step)
+    return found if isinstance(found, Found) else found.tree
+
+
+def explore(known: Formula, step: Callable[[Formula], Found | Refutation | Split]) -> Found | Refutation:
+    """Grow a tree of cases, where `step` says what to do with the facts at a node.
+
+    A case assumes only what its refutation uses. If that is nothing, the split was needless.
+    """
+    if not isinstance(split := step(known), Split):
+        return split
+    branches, used, excluded = [], split.source, TRUE
+    covered: list[Formula] = []
+    for option in split.options:
+        if any(assumed <= option for assumed in covered):
+            continue
+        if isinstance(child := explore(split.kept | excluded | option, step), Found):
+            return child
+        if not child.used & (option | excluded) - known:
+            return child
+        covered.append(assumed := child.used & option)
+        branches.append({"assume": list(map(facts.to_json, assumed)), **child.tree})
+        used |= child.used - assumed - (excluded - known)
+        excluded |= facts.negation(assumed) if split.source else TRUE
+    return Refutation({"cases": branches}, used)
 
 
 def fit(theory: Conditioned, rho: Choices, deadline: Deadline) -> Order | Completion | Violation:

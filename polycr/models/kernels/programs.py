@@ -79,6 +79,11 @@ class RelationOracle:
         tree = self._maximise(direction, self.best(direction), self.deadline)
         return self.program.value, self._to_json(tree)
 
+    @property
+    def optimum(self) -> Point:
+        """The type that reaches the maximum that was last proven."""
+        return self._point(self.program.best)
+
     def _maximise(self, direction: Sequence[int], start: Point, deadline: Deadline) -> Leaf | Branch:
         objective = self._square(direction).ravel().tolist()
         relation = (self._square(start) > 0).astype(int).ravel().tolist()

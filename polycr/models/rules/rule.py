@@ -17,8 +17,8 @@ from polycr.foundation.errors import InputError, LimitError
 from polycr.geometry.numbers.linear import Vector, integers
 from polycr.geometry.numbers.rationals import exact, primitive, to_json
 from polycr.models.kernels import cases
-from polycr.models.rules.conditions import parse
 from polycr.models.theory import Limits, Union
+from polycr.syntax.rules import parse
 
 MAX_POLYTOPES = 1300
 """The most polytopes in one order's region: six pieces for each triple at n = 4, or two at n = 5."""
@@ -51,6 +51,12 @@ class Rule(Union):
         """3 or 4."""
         return max(self._clauses)
 
+    @property
+    def ordinal(self) -> bool:
+        """Whether the condition only compares probabilities with each other, ½ and 1."""
+        forms = (form for clauses in self._clauses.values() for clause in clauses for form in clause)
+        return all(map(_compares_strengths, forms))
+
     def definition(self) -> dict[str, Any] | None:
         """The text and its parameters."""
         return {
@@ -69,8 +75,7 @@ class Rule(Union):
     def points(self, n: int) -> np.ndarray:
         """The vertices of the polytopes that make up the region."""
         m = math.comb(n, 2)
-        forms = (form for clauses in self._clauses.values() for clause in clauses for form in clause)
-        if not all(map(_compares_strengths, forms)):
+        if not self.ordinal:
             rays = {ray for corners in self._polytopes(n) for ray in corners}
             return np.array([[2 * p - 1 for p in _point(ray)] for ray in rays], object).reshape(-1, m)
         # Each polytope is then that of a partial order on the strengths, and has 0/1 vertices y.

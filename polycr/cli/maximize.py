@@ -1,0 +1,33 @@
+"""`polycr maximize`."""
+
+import argparse
+
+from polycr.cli import options
+from polycr.membership.verdicts import DEFAULT_SECONDS
+from polycr.statements.maxima import maximize
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument("expression", metavar="EXPRESSION", help="such as 'rho(a,b) + 2*rho(b,c)'")
+    parser.add_argument("--model", required=True, metavar="M", help=options.MODEL_HELP)
+    parser.add_argument("-n", required=True, type=int, metavar="N", help="the number of items")
+    options.add_variants(parser)
+    options.allow_leading_minus(parser)
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        default=DEFAULT_SECONDS,
+        metavar="SECONDS",
+        help="give up after this long (default: %(default)g)",
+    )
+    options.add_shared(parser, "json")
+
+
+def run(args: argparse.Namespace) -> int:
+    """Print the maximum, a point that reaches it, and its face."""
+    found = maximize(
+        args.expression, options.model(args, args.model, args.n), args.n, time_limit=args.time_limit
+    )
+    options.emit(args, found.to_json(), found)
+    return 0

@@ -1,0 +1,240 @@
+"""The search for a vector that satisfies a formula.
+
+z3 proposes one while knowing nothing of the models. Where it has placed the vector wrongly, a lemma says why,
+until a proposal is right or none is left. The lemmas then go into the proof.
+"""
+
+import contextlib
+import dataclasses
+import itertools
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from polycr.choices.observed import VECTORS
+from polycr.choices.spaces import PAIRS
+from polycr.choices.vectors import Choices
+from polycr.foundation import progress
+from polycr.foundation.deadline import OutOfTime
+from polycr.foundation.errors import InputError, LimitError
+from polycr.geometry.numbers.rationals import Rational, common_denominator
+from polycr.models.certificates import Order, Separation, Violation
+from polycr.models.theory import Hull, Theory
+from polycr.statements import lemmas
+from polycr.statements.bounds import Bound, Optimiser, local_bound
+from polycr.statements.setting import Setting, chooser_of
+from polycr.statements.solver import Proposal, Solver
+from polycr.statements.trees import Builder
+from polycr.syntax.facts import TRUE, Formula, Member, Row, all_of, any_of, comparison, literals, opposite
+
+_FEW_ITEMS = 4
+_MOST_GOAL_ROWS = 40
+_DENOMINATORS = (2, 3, 4, 5, 6, 8, 10, 12)
+_EFFORT = 300_000
+
+
+class Search:
+    """Seeks a vector at which `given` and `goal` hold. Relabelling the first `free` items keeps both."""
+
+    def __init__(self, setting: Setting, given: Formula, goal: Formula, free: int) -> None:
+        self.setting, self.goal, self.formula = setting, goal, all_of([given, goal])
+        self.free, self.solver = free * setting.symmetric, Solver(setting)
+        named = dict.fromkeys(fact for fact in literals(self.formula) if isinstance(fact, Member))
+        self.members = sorted(named, key=lambda fact: not fact.inside)
+        self.rows = list(dict.fromkeys(fact for fact in literals(goal) if isinstance(fact, Row)))
+        self.symmetry, self.arranged = self._arrangement()
+        self.lemmas: dict[lemmas.Lemma, Formula] = {}
+        self.tried: set[Any] = set()
+
+    def _arrangement(self) -> tuple[dict[str, Any] | None, Formula]:
+        """What may be assumed after relabelling: a chooser's order, or else the best-ranked one."""
+        setting = self.setting
+        for fact in self.members if self.free else ():
+            theory = setting.models[fact.name]
+            if fact.inside and fact in self.formula and not theory.is_hull:
+                return {"kind": "order", "model": fact.name}, setting.region(theory, range(self.free))
+            ranks = self.free == setting.n and setting.space == PAIRS and not chooser_of(theory).is_hull
+            if ranks and not fact.inside:
+                return {"kind": "ranking"}, lemmas.ranked(setting)
+        return None, TRUE
+
+    def run(self, also: Formula = TRUE, effort: int = 0) -> Choices | None:
+        """A vector that satisfies the formula and `also`, or None. Raises OutOfTime or LimitError."""
+        wanted = self.formula | also
+        while True:
+            progress.report("Searching")
+            if self.solver.core(self._facts | also, effort) is not None:
+                return None
+            proposal = self.solver.proposal()
+            for rho in itertools.chain([proposal.rho], self._refine(proposal)):
+                if self.setting.holds(wanted, rho):
+                    return rho
+
+    @property
+    def _facts(self) -> Formula:
+        return self.formula.union(self.arranged, *self.lemmas.values())
+
+    def _add(self, lemma: lemmas.Lemma) -> None:
+        either = [frozenset([opposite(lemma.premise)]), lemma.consequence]
+        self.lemmas[lemma] = lemma.consequence if lemma.premise in self.formula else any_of(either)
+
+    def _first(self, *attempt: Any) -> bool:
+        fresh = attempt not in self.tried
+        self.tried.add(attempt)
+        return fresh
+
+    def _refine(self, proposal: Proposal) -> Iterator[Choices]:
+        """Add lemmas against a wrong proposal, and yield vectors that are worth trying on the way."""
+        setting, rho = self.setting, proposal.rho
+        claimed = [fact for fact in self.members if fact in proposal.members]
+        wrong = next(fact for fact in claimed if not setting.holds(frozenset([fact]), rho))
+        if wrong.inside:
+            yield from self._pull_in(wrong.name, rho)
+        else:
+            yield from self._push_out(wrong.name, rho, [fact.name for fact in claimed if fact.inside])
+
+    def _pull_in(self, name: str, rho: Choices) -> Iterator[Choices]:
+        setting, theory = self.setting, self.setting.models[name]
+        named = [
+            setting.items[k] for k in sorted({k for row in self.rows for k in setting.used(row.form[1:])})
+        ]
+        if 2 <= len(named) < setting.n:
+            yield setting.extended(rho.restrict(named))
+        for row in self.rows if len(self.rows) <= _MOST_GOAL_ROWS else ():
+            # One chooser's proof on a few items reads better by cases.
+            size = len(setting.used(row.form[1:]))
+            worth = theory.conditions(setting.n) is None or (theory.size is None and size > _FEW_ITEMS)
+            if worth and size <= theory.hull.limits.check and self._first(name, row):
+                with contextlib.suppress(InputError):
+                    bound = local_bound(setting, theory.hull, row.form[1:])
+                    yield setting.extended(VECTORS[setting.space].of(bound.point, bound.inequality.items))
+                    if self._cuts(name, bound, rho):
+                        return
+        reason = setting.certificate(theory, rho)
+        if theory.conditions(setting.n) is None:
+            assert isinstance(reason, Separation)
+            if not self._cuts(name, local_bound(setting, theory.hull, reason.coefficients), rho):
+                self._cuts(name, Optimiser(setting, theory.hull).bound(reason.coefficients), rho)
+            return
+        places = sorted(map(rho.position, reason.items if isinstance(reason, Violation) else rho.items))
+        for subset in itertools.combinations(range(setting.n), 3) if len(places) == 3 else [places]:
+            self._add(lemmas.some_order(setting, name, subset))
+
+    def _cuts(self, name: str, bound: Bound, rho: Choices) -> bool:
+        if not bound.inequality.holds(rho):
+            self._add(lemmas.bounded(self.setting, name, bound))
+        return not bound.inequality.holds(rho)
+
+    def _push_out(self, name: str, rho: Choices, inside: list[str]) -> Iterator[Choices]:
+        setting, theory = self.setting, self.setting.models[name]
+        chooser = chooser_of(theory)
+        if theory.conditions(setting.n) is None:
+            for inner in (inner for inner in inside if self._first(inner, name)):
+                yield from self._include(inner, name)
+                return
+        if chooser.conditions(setting.n) is not None and setting.contains(chooser, rho):
+            order = getattr(setting.certificate(chooser, rho), "order", setting.items)
+            self._add(lemmas.not_in_order(setting, name, order))
+            return
+        table = lemmas.facet_table(setting, theory.hull)
+        alike = self.free == setting.n and Member(name, False) in self.formula
+        by_class = alike and not lemmas.can_recheck(table)
+        if by_class:  # Relabelling is better spent on the facet that fails.
+            self.free, self.symmetry, self.arranged = 0, None, TRUE
+        self._add(lemmas.beyond_a_facet(setting, name, table, by_class))
+
+    def _include(self, inner: str, outer: str) -> Iterator[Choices]:
+        """Add the lemma that a model lies in a hull, or yield a point that shows otherwise."""
+        setting, small, large = self.setting, self.setting.models[inner], self.setting.models[outer]
+        assert isinstance(large, Hull)
+
+        def by_chooser(target: Theory) -> Choices | None:
+            own = dataclasses.replace(setting, models={inner: chooser_of(small), outer: target})
+            search = Search(own, frozenset([Member(inner)]), frozenset([Member(outer, False)]), own.n)
+
+            def evidence() -> dict[str, Any]:
+                own.deadline = setting.deadline
+                return {"proof": search.proof()}
+
+            if (found := search.run()) is None:
+                self._add(lemmas.included(inner, outer, evidence))
+            return found
+
+        choosers = map(chooser_of, (small, large))
+        if (
+            all(each.conditions(setting.n) is not None for each in choosers)
+            and by_chooser(large.chooser) is None
+        ):
+            return
+        for size in range(setting.n if small.size or large.size else 3, setting.n + 1):
+            if not lemmas.has_points(small, size):
+                break
+            points = lemmas.mixtures(setting, small, large, size)
+            if isinstance(points, Choices):
+                yield (rho := setting.extended(points))
+                if setting.contains(small, rho):
+                    return
+            elif size == setting.n:
+                self._add(lemmas.included(inner, outer, lambda: {"points": points}))  # noqa: B023
+                return
+        if chooser_of(small) is not small and (rho_outside := by_chooser(large)) is not None:
+            yield rho_outside
+
+    def proof(self) -> dict[str, Any]:
+        """After a `run` that found nothing, the evidence. Raises OutOfTime or LimitError if out of reach."""
+        goals = self.goal.union(*(facts for lemma, facts in self.lemmas.items() if not lemma.premise.inside))
+        refutation = Builder(self.solver, goals).refutation(self._facts)
+        needed, used = refutation.used - self.formula, []
+        symmetry = self.symmetry if needed & self.arranged else None
+        needed -= self.arranged
+        for lemma, facts in self.lemmas.items():
+            if needed & facts:
+                used.append(lemma.to_json())
+                needed -= facts
+        return {"symmetry": symmetry, "lemmas": used, "tree": refutation.tree}
+
+    def simplified(self, rho: Choices) -> Choices:
+        """A solution with a smaller common denominator, if one is found soon."""
+        setting, values = self.setting, list(map(Fraction, rho.values))  # type: ignore[arg-type]
+        finest = common_denominator(values)[1]
+        with (
+            contextlib.suppress(OutOfTime, LimitError),
+            setting.within(min(5, setting.deadline.remaining / 2)),
+        ):
+            for q in (q for q in (*_DENOMINATORS, 20, 50, *(10**k for k in range(2, 13))) if q < finest):
+                near = setting.vector(Fraction(round(p * q), q) for p in values)
+                if min(near.shares.values()) >= 0 and setting.holds(self.formula, near):
+                    return near
+                if q in _DENOMINATORS:
+                    grid = (
+                        any_of(self._fixing(k, Fraction(p, q)) for p in range(q + 1)) for k in range(len(rho))
+                    )
+                    with contextlib.suppress(OutOfTime):
+                        if (found := self.run(all_of(grid), _EFFORT)) is not None:
+                            return found
+        return rho
+
+    def near(self, target: Choices) -> Choices | None:
+        """A solution that keeps many of the target's entries and, if it can, its order as a chooser."""
+        setting = self.setting
+        if setting.holds(self.formula, target):
+            return target
+        assumed = [setting.models[fact.name] for fact in self.members if fact.inside and fact in self.formula]
+        reasons = ((theory, setting.certificate(theory, target)) for theory in assumed if not theory.is_hull)
+        wishes = [
+            setting.region(theory, list(map(target.position, reason.order)))
+            for theory, reason in reasons
+            if isinstance(reason, Order)
+        ]
+        wishes += [self._fixing(k, value) for k, value in enumerate(target.values)]  # type: ignore[arg-type]
+        while (found := self.run(all_of(wishes))) is None:
+            core = self.solver.core(self._facts.union(*wishes)) or TRUE
+            if not (blamed := [wish for wish in wishes if wish & core - self._facts]):
+                return None
+            wishes = [wish for wish in wishes if wish not in blamed[len(blamed) // 2 :]]
+        return found
+
+    def _fixing(self, place: int, value: Rational) -> Formula:
+        """That one coordinate has a value."""
+        unit = [int(k == place) for k in range(len(self.solver.names))]
+        return comparison([-value, *unit]) | comparison([value, *(-a for a in unit)])

@@ -1,0 +1,1 @@
+"""The language of rules and statements. Its text is parsed, never run."""
