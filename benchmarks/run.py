@@ -6,6 +6,8 @@ from pathlib import Path
 
 from harness import Row
 
+from polycr.geometry.numbers.machine import UNCOMPILED
+
 
 def duration(seconds: float) -> str:
     for unit, size in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)):
@@ -29,6 +31,7 @@ def main() -> None:
     known = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
     if unknown := set(sys.argv[1:]) - set(known):
         sys.exit(f"Unknown benchmark {', '.join(sorted(unknown))}. Choose from: {', '.join(known)}.")
+    UNCOMPILED.seconds = 0  # Times in process are those of the compiled kernels.
     print("| Case | polycr | Peer | Peer's time | Peer ÷ polycr | Note |\n|---|---:|---|---:|---:|---|")
     for topic in sys.argv[1:] or known:
         for row in importlib.import_module(f"bench_{topic}").run():

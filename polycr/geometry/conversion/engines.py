@@ -68,7 +68,7 @@ def convert(
 
     cone = Pointed.of(whole_rows(rows) if symmetry and len(rows) else rows, lines, width)
     if not symmetry and not cddlib.is_small(*cone.rows.shape):
-        cone = cone.solid()
+        cone, _ = cone.solid()
     if not len(cone.basis):
         return Conversion(cone.basis, cone.lines)
     scaled, reduced = tuples(cone.rows), tuples(primitive_rows(cone.rows))

@@ -12,9 +12,10 @@ from polycr.geometry.numbers.linear import (
     pivot_columns,
     primitive_rows,
     product,
+    solve,
     tuples,
 )
-from polycr.geometry.numbers.rationals import common_denominator
+from polycr.geometry.numbers.rationals import common_denominator, primitive
 
 
 @dataclass(frozen=True)
@@ -39,18 +40,19 @@ class Pointed:
         solutions = integers(nullspace(equations, len(self.basis))).reshape(-1, len(self.basis))
         return Pointed(product(self.rows, solutions.T), product(solutions, self.basis), self.lines)
 
-    def solid(self) -> "Pointed":
-        """The same cone without implied equations: the rows that vanish on all of it become zero.
+    def solid(self) -> tuple["Pointed", Vector]:
+        """The same cone without implied equations, and a point that is positive on all its nonzero rows.
 
-        Rows with a positive combination that is zero are such. If there is none, some point is positive
-        on all the nonzero rows (Gordan), which the search for the combination then finds.
+        Rows with a positive combination that is zero vanish on the whole cone, and so become zero. If
+        there is no such combination there is such a point (Gordan), and one search finds either.
         """
         cone = self
-        while (rows := [row for row in tuples(primitive_rows(cone.rows)) if any(row)]) and (
-            equations := _balanced(rows)
-        ):
+        while rows := [row for row in tuples(primitive_rows(cone.rows)) if any(row)]:
+            equations, inside = _balanced(rows)
+            if not equations:
+                return cone, inside
             cone = cone._within(equations)
-        return cone
+        return cone, ()
 
     def lifted(self, rays: np.ndarray) -> np.ndarray:
         """Primitive rays in the first coordinates."""
@@ -64,12 +66,14 @@ class Pointed:
         return primitive_rows(product(rays, self.basis))
 
 
-def _balanced(rows: list[Vector]) -> Rows:
-    """Some rows that have a positive combination of zero, or none if no rows do."""
-    if all(row[0] > 0 for row in rows) or len(rows) == len(rows[0]):
-        return []
+def _balanced(rows: list[Vector]) -> tuple[Rows, Vector]:
+    """Some rows that have a positive combination of zero, or else a point that is positive on all."""
+    if all(row[0] > 0 for row in rows):
+        return [], (1,) + (0,) * (len(rows[0]) - 1)
+    if len(rows) == len(rows[0]):
+        return [], primitive(solve(rows, [1] * len(rows)) or ())
     if opposite := set(rows) & {tuple(-entry for entry in row) for row in rows}:
-        return sorted(opposite)
+        return sorted(opposite), ()
     from polycr.geometry.oracles.nearest import nearest_point
     from polycr.geometry.oracles.points import ListedPoints
 
@@ -77,4 +81,4 @@ def _balanced(rows: list[Vector]) -> Rows:
     longest = max(lengths)  # Floats guide the search better among rows of like size.
     alike = [[entry << longest - length for entry in row] for row, length in zip(rows, lengths)]
     nearest = nearest_point([0] * len(rows[0]), ListedPoints(alike), rough=True)
-    return nearest.points if nearest.inside else []
+    return nearest.points if nearest.inside else [], tuple(-entry for entry in nearest.direction)

@@ -33,6 +33,8 @@ def exact(value: object) -> Fraction:
     """
     if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
         return value
+    if type(value) is int:
+        return ratio(value, 1)
     value = _unwrapped(value)
     if isinstance(value, numbers.Rational) and not _is_duration(value):
         return Fraction(int(value.numerator), int(value.denominator))

@@ -143,4 +143,5 @@ class ListedCone:
             return not any(row[0] for row in self.given.rays)
         if self.is_converted or self._is_small:
             return not any(ray[0] for ray in self.dual.rays)
-        return not Pointed.of(self.given.rays, self.given.quotient.basis, self.width).solid().rows[0].any()
+        cone, _ = Pointed.of(self.given.rays, self.given.quotient.basis, self.width).solid()
+        return not cone.rows[0].any()

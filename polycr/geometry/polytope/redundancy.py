@@ -12,10 +12,10 @@ import numpy as np
 
 from polycr.foundation import progress
 from polycr.geometry.conversion.cddlib import maximise
-from polycr.geometry.numbers.linear import Rows, Vector, dot, integers, magnitude
+from polycr.geometry.conversion.subspaces import Pointed
+from polycr.geometry.numbers.linear import Rows, Vector, integers, magnitude, primitive_rows, tuples
 from polycr.geometry.numbers.rationals import Rational, primitive
 from polycr.geometry.polytope.listings import negated
-from polycr.geometry.polytope.quotients import Quotient
 
 _CELLS_A_BLOCK = 1 << 18
 _PRIME = 1_048_573
@@ -31,19 +31,17 @@ def separating(target: Sequence[Rational], rows: Rows, lines: Rows) -> tuple[int
 
 def needed_by_programs(rows: Rows, lines: Rows) -> tuple[list[int], list[int]]:
     """Decide each row by itself. This needs no conversion, whose output may be huge."""
-    hidden, inner = list(range(len(rows))), [0] * len(rows[0])
-    while hidden and (normal := separating([-sum(c) for c in zip(*(rows[k] for k in hidden))], rows, lines)):
-        hidden = [k for k in hidden if not dot(rows[k], normal)]
-        inner = [a + b for a, b in zip(inner, normal)]
-    quotient = Quotient([*lines, *(rows[k] for k in hidden)])
+    cone, inner = Pointed.of(rows, lines, len(rows[0])).solid()
+    reduced = tuples(primitive_rows(cone.rows))
     first: dict[Vector, int] = {}
-    for k, row in enumerate(map(quotient.reduce, rows)):
+    for k, row in enumerate(reduced):
         if any(row):
             first.setdefault(row, k)
+    hidden = [k for k, row in enumerate(reduced) if not any(row)]
     return [first[row] for row in _extreme_rows(list(first), inner)], hidden
 
 
-def _extreme_rows(rows: list[Vector], inner: list[int]) -> list[Vector]:
+def _extreme_rows(rows: list[Vector], inner: Vector) -> list[Vector]:
     """The extreme ones among distinct rays on which `inner` is positive.
 
     A float projection of each ray onto the others' cone suggests a proof either way, which is then
