@@ -29,6 +29,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--time-limit", type=float, metavar="SECONDS", help="stop --classes with the classes found so far"
     )
+    parser.add_argument(
+        "--lp-only",
+        action="store_true",
+        help="answer the file's maximize or minimize line, and convert nothing",
+    )
     parser.add_argument("--symmetries", metavar="PATH", help="a file with one map a line, like: x2, 1 - x1")
     parser.add_argument(
         "--engine", default="auto", help="what converts between the descriptions: auto, cddlib or symmetric"
@@ -42,7 +47,8 @@ def run(args: argparse.Namespace) -> int:
     from polycr.geometry.numbers.rationals import to_json
     from polycr.io.polyhedra.files import read_polytope, write_polytope
 
-    asked = args.json or args.volume or args.faces or args.classes or args.contains is not None
+    questions = args.volume or args.faces or args.classes or args.contains is not None
+    asked = args.json or questions
     writing = any(option is not None for option in (args.to, args.format, args.output))
     output = None if args.output == "-" else args.output
     if writing and asked and output is None:
@@ -56,8 +62,18 @@ def run(args: argparse.Namespace) -> int:
         jobs=args.jobs,
     )
     small = is_small(len(polytope.listing.rows), polytope.ambient_dimension + 1)
+    objective, optimum = polytope.listing.objective, polytope.optimum
+    if args.lp_only and optimum is None:
+        raise InputError(f"{args.file} has no objective. Add a line `maximize b c1 c2 …` after `end`.")
+    if args.lp_only and (questions or writing):
+        raise InputError("--lp-only asks for the optimum alone. Leave it out to get other answers too.")
+    if objective and optimum and (args.lp_only or objective.alone) and not (questions or writing):
+        _report_idle_flags(args, polytope.is_converted, small)
+        payload = {"optimum": optimum.to_json(), "notes": list(polytope.notes)}
+        options.emit(args, payload, "\n".join([str(optimum), *polytope.notes]))
+        return 0
     if writing and not asked:
-        for note in polytope.notes:
+        for note in (*polytope.notes, *([f"{optimum.summary}."] if optimum else [])):
             print(f"Note: {note}", file=sys.stderr)
         text = io.StringIO()
         write_polytope(polytope, text if output is None else output, format=args.format, to=args.to)
@@ -83,6 +99,9 @@ def run(args: argparse.Namespace) -> int:
         dimensions = [dimension for _, dimension in polytope.face_lattice().nodes(data="dimension")]
         answers["face_counts"] = counts = [dimensions.count(k) for k in range(polytope.dimension + 1)]
         lines.append(f"Faces of dimension 0, 1, …: {', '.join(map(str, counts)) or 'none'}")
+    if optimum is not None:
+        answers["optimum"] = optimum.to_json()
+        lines.append(str(optimum))
     if output is not None:
         write_polytope(polytope, output, format=args.format, to=args.to)
     _report_idle_flags(args, True, small)

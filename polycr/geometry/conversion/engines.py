@@ -1,10 +1,12 @@
 """Conversion between the two descriptions of a cone, on whichever engine suits it."""
 
+import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from polycr.foundation.deadline import Deadline
 from polycr.foundation.errors import InputError, excerpt
 from polycr.geometry.conversion import cddlib
 from polycr.geometry.numbers.linear import Rows, Vector, integers, primitive_rows, sorted_tuples, tuples
@@ -52,12 +54,14 @@ def convert(
     symmetry: Permutations | None = None,
     engine: str = "auto",
     jobs: int | None = None,
+    deadline: Deadline | None = None,
 ) -> Conversion:
     """Minimal primitive generators of {x : rows·x ≥ 0, lines·x = 0}, for rationals of any size.
 
     `symmetry` lists permutations of `rows`. Those that a linear map induces on the rows exactly as
     scaled speed up the work; any others are not used. `auto` gives tiny cones to cddlib, which starts
-    sooner, and the rest to double description, with a search by classes if that stalls.
+    sooner, and the rest to double description, with a search by classes if that stalls. With a
+    `deadline`, double description runs alone, and may raise OutOfTime.
     """
     if checked_engine(engine) == "cddlib" or (engine == "auto" and cddlib.is_small(len(rows), width, _TINY)):
         listed, lines = cddlib.dual_cone(rows, lines, width=width)
@@ -73,12 +77,17 @@ def convert(
         return Conversion(cone.basis, cone.lines)
     scaled, reduced = tuples(cone.rows), tuples(primitive_rows(cone.rows))
     distinct = {row: given for row, given in zip(reduced, scaled) if any(row)}
-    found = with_symmetries(
-        scaled if symmetry else list(distinct.values()),
-        lambda deadline: completed_cone(integers(list(distinct)), deadline),
-        symmetry,
-        jobs,
-        at_once=engine == "symmetric",
+    plain = functools.partial(completed_cone, integers(list(distinct)))
+    found = (
+        plain(deadline)
+        if deadline
+        else with_symmetries(
+            scaled if symmetry else list(distinct.values()),
+            plain,
+            symmetry,
+            jobs,
+            at_once=engine == "symmetric",
+        )
     )
     if isinstance(found, np.ndarray):
         return Conversion(cone.lifted(found), cone.lines)

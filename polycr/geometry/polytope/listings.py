@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from polycr.foundation.errors import InputError, LimitError
 from polycr.geometry.numbers.rationals import Rational, exact, scalars
 
 Kind = Literal["inequalities", "generators"]
+Sense = Literal["maximize", "minimize"]
 Row = tuple[Rational, ...]
 
 MAX_DIMENSION = 1000
@@ -34,6 +35,8 @@ class Listing:
         notes: Comments to write, or remarks on what was read.
         labels: The coordinates' names, if they have any.
         feasible: A point that satisfies the inequalities, if one is known.
+        kept: The coordinates, from 0, that a file asks to project on.
+        objective: What a file asks to optimise.
     """
 
     kind: Kind
@@ -43,6 +46,8 @@ class Listing:
     notes: Sequence[str] = ()
     labels: Sequence[str] = ()
     feasible: Row | None = None
+    kept: Sequence[int] | None = None
+    objective: "Objective | None" = None
 
     @classmethod
     def of(
@@ -59,6 +64,19 @@ class Listing:
     def two_sided(self) -> list[Row]:
         """The equations, or the lines."""
         return [row for k, row in enumerate(self.rows) if k in self.linear] if self.linear else []
+
+    def signed(self) -> list[Row]:
+        """The rows, with each equation or line in both directions."""
+        return [*self.rows, *map(negated, self.two_sided())]
+
+
+class Objective(NamedTuple):
+    """row[0] + row[1:]·x on a file's set `over`, before any projection. `alone` asks for no conversion."""
+
+    sense: Sense
+    row: Row
+    over: Listing
+    alone: bool
 
 
 def unit(position: int, width: int) -> tuple[int, ...]:

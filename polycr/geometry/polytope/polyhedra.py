@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial, reduce
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from polycr.foundation.deadline import Deadline
@@ -14,13 +14,14 @@ from polycr.geometry.conversion.engines import checked_engine
 from polycr.geometry.numbers.linear import Vector, dot, rank
 from polycr.geometry.numbers.rationals import Rational, primitive, ratio, ratios, to_json, whole_number
 from polycr.geometry.polytope.affine import affine_map
-from polycr.geometry.polytope.expressions import sum_text, variables
+from polycr.geometry.polytope.expressions import parse_expression, sum_text, variables
 from polycr.geometry.polytope.lattice import face_lattice
 from polycr.geometry.polytope.listed_cone import ListedCone, Span
 from polycr.geometry.polytope.listings import (
     Kind,
     Listing,
     Row,
+    Sense,
     checked_dimension,
     exact_matrix,
     exact_vector,
@@ -33,6 +34,7 @@ from polycr.geometry.polytope.redundancy import separating, tight_sets
 if TYPE_CHECKING:
     import networkx
 
+    from polycr.geometry.polytope.optimisation import LinearOptimum
     from polycr.geometry.polytope.orbits import Classes
 
 Matrix = Iterable[Iterable[Any]]
@@ -75,6 +77,8 @@ class Polytope(Tabular):
       They are verified, and a false one raises InputError.
     - `engine`: "auto", "cddlib" or "symmetric".
     - `jobs`: the number of cores.
+
+    `==` and `hash` go by identity, and cost nothing. `equals` compares sets.
 
     >>> triangle = Polytope.from_points([(0, 0), (1, 0), (0, 1), ("1/4", "1/4")])
     >>> [str(facet) for facet in triangle.facets], triangle.volume()
@@ -274,6 +278,139 @@ class Polytope(Tabular):
         from polycr.geometry.polytope.orbits import classes
 
         return classes(self, Deadline.from_limit(time_limit))
+
+    def incidence_graph(self) -> "networkx.Graph":
+        """The bipartite graph that joins each ("vertex", i) and ("ray", i) to each ("facet", j) that has it.
+
+        The numbers are positions in `vertices`, `rays` and `facets`. Nodes have `coordinates` or a
+        `constraint`.
+        """
+        from polycr.geometry.polytope.graphs import incidence_graph
+
+        return incidence_graph(self)
+
+    def vertex_graph(self) -> "networkx.Graph":
+        """The edges of the set, on the positions in `vertices + rays`. An unbounded edge ends in its ray.
+
+        Nodes have `coordinates` and a `kind`, vertex or ray.
+        """
+        from polycr.geometry.polytope.graphs import vertex_graph
+
+        return vertex_graph(self)
+
+    def facet_graph(self) -> "networkx.Graph":
+        """The positions in `facets`, joined where two meet in a ridge. Nodes have their `constraint`."""
+        from polycr.geometry.polytope.graphs import facet_graph
+
+        return facet_graph(self)
+
+    def maximize(self, objective: Iterable[Any] | str, constant: Any = 0) -> "LinearOptimum":
+        """The largest objective·x + constant, with a certificate. It may be a text like "x1 - 2x3".
+
+        The result's `status` is optimal, unbounded or infeasible. Its value needs no conversion.
+
+        >>> best = Polytope.from_inequalities([(1, 2), (1, 0), (0, -1)], [2, 1, 0]).maximize([1, 1])
+        >>> best, [str(y) for y in best.multipliers]
+        (<The maximum of x1 + x2 is 3/2, at (1, 1/2)>, ['1/2', '1/2', '0'])
+        """
+        return self._optimise("maximize", objective, constant)
+
+    def minimize(self, objective: Iterable[Any] | str, constant: Any = 0) -> "LinearOptimum":
+        """The least objective·x + constant. See `maximize`."""
+        return self._optimise("minimize", objective, constant)
+
+    def _optimise(self, sense: Sense, objective: Iterable[Any] | str, constant: Any) -> "LinearOptimum":
+        from polycr.geometry.polytope.optimisation import optimum
+
+        size, (offset,) = self.ambient_dimension, exact_vector([constant], "The constant")
+        if isinstance(objective, str):
+            goal = parse_expression(objective, size)
+        else:
+            goal = (0, *exact_vector(objective, "The objective", size))
+        return optimum(
+            self._listing, sense, (goal[0] + offset, *goal[1:]), partial(self.to_listing, "inequalities")
+        )
+
+    @cached_property
+    def optimum(self) -> "LinearOptimum | None":
+        """The answer to a file's `maximize` or `minimize` line, or None. It precedes any `project` line."""
+        if (asked := self._listing.objective) is None:
+            return None
+        whole = self if asked.over.rows is self._listing.rows else self._derived(asked.over)
+        return whole._optimise(asked.sense, asked.row[1:], asked.row[0])
+
+    def project(self, coordinates: Iterable[int]) -> "Polytope":
+        """The set's shadow on some coordinates, which count from 0 and keep the order given."""
+        size = self.ambient_dimension
+        if isinstance(coordinates, str) or not isinstance(coordinates, Iterable):
+            raise InputError(f"{excerpt(coordinates)} is no list of coordinates. Give one like [0, 2].")
+        kept = [whole_number(k, "A coordinate", 0, size - 1) for k in coordinates]
+        if len(set(kept)) < len(kept):
+            raise InputError("A coordinate is named twice. Name each once, or use affine_image.")
+        return self.affine_image([unit(k, size) for k in kept])
+
+    def affine_image(self, matrix: Matrix, offset: Iterable[Any] | None = None) -> "Polytope":
+        """The set of the points Mx + offset. The matrix may have any number of rows, and any rank."""
+        from polycr.geometry.polytope.images import image
+
+        rows = exact_matrix(matrix, "The matrix")
+        size = checked_dimension(len(rows))
+        if len(rows[0]) != self.ambient_dimension:
+            raise InputError(f"The matrix has {len(rows[0])} columns. Give {self.ambient_dimension}.")
+        shifts = exact_vector([0] * size if offset is None else offset, "The offset", size)
+        return self._derived(image(self, [(shift, *row) for shift, row in zip(shifts, rows)]))
+
+    def intersection(self, *others: "Polytope") -> "Polytope":
+        """The points that lie in this set and in all the others; also written P & Q."""
+        parts = [part._described_by("inequalities") for part in map(self._alongside, (self, *others))]
+        rows = (row for part in parts for row in part.one_sided())
+        equations = (row for part in parts for row in part.two_sided())
+        return self._derived(Listing.of("inequalities", self.ambient_dimension, rows, equations))
+
+    def minkowski_sum(self, *others: "Polytope") -> "Polytope":
+        """The sums of one point of each set; also written P + Q. Raises LimitError past 5 million pairs."""
+        from polycr.geometry.polytope.images import minkowski_sum
+
+        parts = list(map(self._alongside, (self, *others)))
+        return self._derived(reduce(minkowski_sum, (part._described_by("generators") for part in parts)))
+
+    def __and__(self, other: "Polytope") -> "Polytope":
+        return self.intersection(other)
+
+    def __add__(self, other: "Polytope") -> "Polytope":
+        return self.minkowski_sum(other)
+
+    def point_outside(self, other: "Polytope") -> tuple[Fraction, ...] | None:
+        """A point of this set that is not in the other, or None if there is none."""
+        from polycr.geometry.polytope.inclusion import point_outside
+
+        return point_outside(self, self._alongside(other))
+
+    def issubset(self, other: "Polytope") -> bool:
+        """Whether every point of this set is in the other."""
+        return self.point_outside(other) is None
+
+    def equals(self, other: "Polytope") -> bool:
+        """Whether the two have the same points, however they were given."""
+        return self.issubset(other) and other.issubset(self)
+
+    def _alongside(self, other: "Polytope") -> "Polytope":
+        if not isinstance(other, Polytope):
+            raise InputError(f"{excerpt(other)} is no Polytope. Make one with Polytope.from_points.")
+        if other.ambient_dimension != self.ambient_dimension:
+            raise InputError(
+                f"The sets lie in R^{self.ambient_dimension} and R^{other.ambient_dimension}. "
+                "Bring them into one space, with project or affine_image."
+            )
+        return other
+
+    def _derived(self, listing: Listing) -> "Polytope":
+        """Another set, with the same `engine` and `jobs`."""
+        return Polytope(listing, engine=self._cone.engine, jobs=self._cone.jobs)
+
+    def _described_by(self, kind: Kind) -> Listing:
+        """Rows of one kind, with as little work as possible."""
+        return self._listing if kind == self.given_as else self.to_listing(kind)
 
     def to_listing(self, kind: Kind) -> Listing:
         """One description without redundancy, for the writers of files."""

@@ -1,12 +1,13 @@
 """The Polyhedra format of cddlib and lrs: `.ine` and `.ext` files."""
 
+import dataclasses
 import itertools
 import re
 from collections.abc import Iterator
 from typing import IO
 
 from polycr.foundation.errors import InputError, excerpt
-from polycr.geometry.polytope.listings import Listing, Row, checked_dimension, dehomogenised, unit
+from polycr.geometry.polytope.listings import Listing, Objective, Row, checked_dimension, dehomogenised, unit
 from polycr.io.polyhedra import text as scan
 from polycr.io.polyhedra.cdd_options import KINDS, LINEARITY, read_options, uncommented
 
@@ -38,7 +39,7 @@ def read(text: str) -> Listing:
     second = [at for at, line in tail if _BEGIN.match(line)]
     if second:
         tail = list(itertools.takewhile(lambda e: e[0] < second[0] and e[1] not in KINDS, tail))
-    options = read_options(head, tail)
+    options = read_options(head, tail, width - 1)
     notes = options.notes + [f"Not used: the second matrix, on line {at}." for at in second[:1]]
 
     for position, at in options.linear.items():
@@ -55,7 +56,9 @@ def read(text: str) -> Listing:
         rows = scan.anchored(rows, notes)
     elif options.nonnegative:
         rows += [unit(k, width) for k in range(1, width)]
-    return Listing(options.kind, width - 1, rows, linear, notes)
+    listing = Listing(options.kind, width - 1, rows, linear, notes)
+    objective = options.objective and Objective(*options.objective, listing, options.lp_only)
+    return dataclasses.replace(listing, kept=options.kept, objective=objective)
 
 
 def _last_attempt(text: str) -> str:

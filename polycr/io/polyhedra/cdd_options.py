@@ -5,11 +5,14 @@ they disagree, the reading of the one that knows the word is taken, and a note s
 """
 
 import difflib
+import itertools
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from polycr.foundation.errors import excerpt
-from polycr.geometry.polytope.listings import Kind
+from polycr.geometry.polytope.listings import Kind, Row, Sense
 from polycr.io.polyhedra import text as scan
 
 KINDS: dict[str, Kind] = {"H-representation": "inequalities", "V-representation": "generators"}
@@ -18,13 +21,15 @@ LINEARITY = ("linearity", "equality", "partial_enum")
 # These steer the other program's search, stop it early, or ask it for more output. The set stays the same.
 _STEERING = set(
     """adjacency incidence input_adjacency input_incidence allbases cache debug digits dualperturb
-    geometric maximize minimize printcobasis printslack redund redund_list testlin verbose volume threads
+    geometric printcobasis printslack redund redund_list testlin verbose volume threads
     startingcobasis lexmin lexmax minindex maxindex mincutoff maxcutoff mixcutoff random dynout_off
-    stdout_off logfile_on bound countonly estimates lponly maxcobases maxdepth maxoutput mindepth restart
+    stdout_off logfile_on bound countonly estimates maxcobases maxdepth maxoutput mindepth restart
     seed triangulation truncate noredundcheck""".split()  # noqa: SIM905
 )
-_ALTERING = {"eliminate", "extract", "preprojection", "project", "strict_inequality", "voronoi"}
-_KNOWN = {*map(str.lower, KINDS), *LINEARITY, "hull", "nonnegative", *_STEERING, *_ALTERING}
+_ALTERING = {"extract", "preprojection", "strict_inequality", "voronoi"}
+_PROJECTING, _OPTIMISING = ("project", "eliminate"), ("maximize", "minimize")
+_KNOWN = {*map(str.lower, KINDS), *LINEARITY, "hull", "nonnegative", "lponly", *_STEERING, *_ALTERING}
+_KNOWN |= {*_PROJECTING, *_OPTIMISING}
 _NUMBER = re.compile(r"[+-]?\.?\d[\d+\-./eE]*")
 _CUT_SHORT = re.compile(r"\*(Tree truncated|Maximum number of output lines|Estimates:|maxcobases)")
 
@@ -47,17 +52,20 @@ def uncommented(line: str) -> tuple[list[str], list[str]]:
 
 @dataclass
 class Options:
-    """The kind of the rows, the positions of the linear ones with their line, and the remarks."""
+    """The kind of the rows, the positions of the linear ones with their line, requests, and remarks."""
 
     kind: Kind = "inequalities"
     linear: dict[int, int] = field(default_factory=dict)
     nonnegative: bool = False
+    kept: list[int] | None = None
+    objective: tuple[Sense, Row] | None = None
+    lp_only: bool = False
     notes: list[str] = field(default_factory=list)
 
 
-def read_options(head: scan.Lines, tail: scan.Lines) -> Options:
+def read_options(head: scan.Lines, tail: scan.Lines, dimension: int) -> Options:
     """The meaning of the lines before `begin` and of those after `end`."""
-    before, after = _words(head), _words(tail)
+    before, after = _words(head), _words(tail, (*_PROJECTING, *_OPTIMISING))
     options = Options()
     for word in before + after:
         if word.formal and word.text.lower() in _ALTERING:
@@ -73,6 +81,11 @@ def read_options(head: scan.Lines, tail: scan.Lines) -> Options:
     options.kind = declared or "inequalities"
     options.linear = _linearity(before + after, options.notes)
     options.nonnegative = _nonnegative(before, after, options.kind, options.notes)
+    options.kept = _projection(before, after, dimension, options.notes)
+    options.objective = _objective(before, after, dimension, options)
+    options.lp_only = any(word.formal and word.text.lower() == "lponly" for word in before + after)
+    if options.lp_only and not options.objective:
+        options.notes += scan.unused(["lponly"], "There is no objective.")
     for at, line in head:
         comment = " ".join(uncommented(line)[1])
         hidden = re.search(r"(?<!\S)(V-representation|(linearity|equality|partial_enum)(?= \d))", comment)
@@ -83,13 +96,16 @@ def read_options(head: scan.Lines, tail: scan.Lines) -> Options:
     return options
 
 
-def _words(lines: scan.Lines) -> list[Word]:
+def _words(lines: scan.Lines, openers: Sequence[str] = ()) -> list[Word]:
+    """On a line that starts with one of the `openers` and numbers, those count whatever follows."""
     found = []
     for at, line in lines:
         words = uncommented(line)[0]
         stated = re.split(r"(?<!\S)[#%!]", " ".join(words))[0].split()
         formal = all(word.lower() in _KNOWN or _NUMBER.fullmatch(word) for word in stated)
-        found += [Word(word, at, formal and k < len(stated)) for k, word in enumerate(words)]
+        numbers = len(list(itertools.takewhile(_NUMBER.fullmatch, stated[1:])))
+        count = len(stated) if formal else 1 + numbers if numbers and stated[0] in openers else 0
+        found += [Word(word, at, k < count) for k, word in enumerate(words)]
     return found
 
 
@@ -153,13 +169,76 @@ def _kind(before: list[Word], after: list[Word], notes: list[str]) -> Kind | Non
     return "generators" if formal else kind
 
 
+def _numbers_after(words: list[Word], k: int) -> list[Word]:
+    return list(itertools.takewhile(lambda word: _NUMBER.fullmatch(word.text), words[k + 1 :]))
+
+
+def _requests(words: list[Word], keywords: Sequence[str]) -> Iterator[tuple[Word, list[Word]]]:
+    """Each use of some keywords, with its numbers."""
+    for k, word in enumerate(words):
+        if word.formal and word.text.lower() in keywords:
+            yield Word(word.text.lower(), word.line), _numbers_after(words, k)
+
+
+def _exactly(count: int, word: Word, numbers: list[Word], what: str) -> list[str]:
+    """So many numbers, which must end their line's."""
+    if len(numbers) < count or (numbers[count:] and numbers[count].line == numbers[count - 1].line):
+        raise scan.fault(word.line, f"`{word.text}` has {len(numbers)} numbers. Give {count}: {what}.")
+    return [number.text for number in numbers[:count]]
+
+
+def _projection(before: list[Word], after: list[Word], dimension: int, notes: list[str]) -> list[int] | None:
+    """The coordinates that stay, from 0. As in lrs, they keep their order."""
+    for word, _ in _requests(before, _PROJECTING):
+        raise scan.fault(word.line, f"`{word.text}` stands before the matrix. Move it after `end`.")
+    if not (requests := list(_requests(after, _PROJECTING))):
+        return None
+    word, numbers = requests[-1]
+    if len(requests) > 1:
+        raise scan.fault(word.line, "This is a second `project` or `eliminate`. Give one.")
+    with scan.on_line(word.line):
+        count = scan.whole(numbers[0].text if numbers else "", f"a count after `{word.text}`")
+    texts = _exactly(count + 1, word, numbers, "a count, and so many variables")
+    with scan.on_line(word.line):
+        named = {scan.whole(text, "a variable's number") - 1 for text in texts[1:]}
+    if len(named) < count or not named <= set(range(dimension)):
+        raise scan.fault(
+            word.line, f"`{word.text}` needs different variables from 1 to {dimension}. Correct it."
+        )
+    if not (kept := [k for k in range(dimension) if (k in named) == (word.text == "project")]):
+        raise scan.fault(word.line, f"`{word.text}` leaves no variable. Keep at least one.")
+    notes.append(
+        f"Projected on {', '.join(f'x{k + 1}' for k in kept)} of {dimension}, as line {word.line} asks."
+    )
+    return kept
+
+
+def _objective(before: list[Word], after: list[Word], dimension: int, options: Options) -> Any:
+    """The last `maximize` or `minimize` after `end`, with the constant and the coefficients."""
+    requests = [request for request in _requests(after, _OPTIMISING) if request[1]]
+    named = [word for words in (before, after) for word, _ in _requests(words, _OPTIMISING)]
+    idle = (f"{word.text} on line {word.line}" for word in named if not requests or word != requests[-1][0])
+    options.notes += scan.unused(
+        idle, "Only the last objective after `end` counts, and it needs its numbers."
+    )
+    if not requests:
+        return None
+    word, numbers = requests[-1]
+    texts = _exactly(dimension + 1, word, numbers, "the constant, and a coefficient for each variable")
+    if options.kind == "generators":
+        options.notes.append(f"`{word.text}` is taken over the generators' set. lrs would skip it.")
+    if options.kept:
+        options.notes.append(f"`{word.text}` speaks of the variables before the projection.")
+    with scan.on_line(word.line):
+        return word.text, scan.numbers(texts, dimension + 1)
+
+
 def _linearity(words: list[Word], notes: list[str]) -> dict[int, int]:
     linear: dict[int, int] = {}
     for k, word in enumerate(words):
         if word.text not in LINEARITY and not (word.formal and word.text.lower() in LINEARITY):
             continue
-        run = next((j for j in range(k + 1, len(words)) if not _NUMBER.fullmatch(words[j].text)), len(words))
-        numbers = words[k + 1 : run]
+        numbers = _numbers_after(words, k)
         if not word.formal and not (numbers and numbers[0].line == word.line):
             continue
         with scan.on_line(word.line):

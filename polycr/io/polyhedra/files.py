@@ -60,6 +60,9 @@ def read_polytope(
     MAT file that QTEST saved. `symmetries` is a list, as for Polytope, or the path of a file with one a
     line. `engine` and `jobs` are as for Polytope.
 
+    A cdd or lrs file with `project` or `eliminate` gives the projection, and its `maximize` or `minimize`
+    is answered by the result's `optimum`.
+
     Raises InputError, with the line number, for a malformed file or an unsupported keyword.
     """
     given = _read_symmetries(symmetries) if isinstance(symmetries, str | os.PathLike) else symmetries
@@ -71,6 +74,9 @@ def read_polytope(
             polytope = Polytope(section, symmetries=maps, **options)
             if polytope.vertices and polytope.is_bounded and _is_integral(polytope):
                 return polytope
+    if stated.kept is not None:
+        shadow = Polytope(stated, **options).project(stated.kept).listing
+        stated = dataclasses.replace(shadow, notes=stated.notes, objective=stated.objective)
     return Polytope(stated, symmetries=maps, **options)
 
 

@@ -177,7 +177,9 @@ def test_normaliz_equations_alone_imply_nonnegative_coordinates(read):
 @pytest.mark.parametrize(
     ("text", "keyword"),
     [
-        (SPELLINGS[2], "maximize"),
+        (SEGMENT + "maximize", "maximize"),
+        ("minimize 0 1\n" + SEGMENT, "minimize on line 1"),
+        (SEGMENT + "lponly", "lponly"),
         (SPELLINGS[8], "Volume"),
         (SEGMENT + "\nfrobnicate", "frobnicate"),
         (SEGMENT + "2 1", "'2' on line 6"),
@@ -198,8 +200,15 @@ def test_a_keyword_without_effect_is_named(read, text, keyword):
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
-        (SEGMENT + "project 1 1", 6, "'project' is not supported"),
-        (SEGMENT + "incidence eliminate 1 1", 6, "'eliminate' is not supported"),
+        (SEGMENT + "extract 1 1", 6, "'extract' is not supported"),
+        (SEGMENT + "incidence eliminate 1 1", 6, "leaves no variable"),
+        (SEGMENT + "project 1 2", 6, "variables from 1 to 1"),
+        (SEGMENT + "project 2 1", 6, "Give 3"),
+        (SEGMENT + "project", 6, "Expected a count"),
+        (SEGMENT + "project 1 1\nproject 1 1", 7, "second"),
+        ("project 1 1\n" + SEGMENT, 1, "after `end`"),
+        (SEGMENT + "maximize 1", 6, "Give 2"),
+        (SEGMENT + "minimize\n0 1 2", 6, "has 3 numbers"),
         ("the convex hull\n" + SEGMENT, 1, "disagree"),
         ("H-representation\n" + SEGMENT + "hull", 7, "disagree"),
         ("*lrs:lrslib v.7.1\n*No feasible solution", 2, "found the set empty"),
