@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -198,28 +199,33 @@ class _Task:
             return str(error)
 
 
-def _answer(job: tuple[int, _Task, float, Deadline | None]) -> tuple[int, Any]:
-    number, task, seconds, parent = job
-    return number, task.answer(Deadline(seconds, parent))
+def _answer(job: tuple[int, _Task, float, float, Deadline | None]) -> tuple[int, Any]:
+    number, task, end, part, parent = job
+    return number, task.answer(Deadline((end - time.time()) * part, parent))
 
 
 def _run(tasks: dict[Any, _Task], pool: Workers, deadline: Deadline) -> dict[Any, Any]:
-    """So that a slow task cannot starve the others, each gets its share of the time, and then of the rest."""
-    answers: dict[Any, Any] = dict.fromkeys(tasks, _LATE)
-    stop = Deadline(parent=deadline)
+    """So that no task starves the others, each gets its part of the time left. The late get a second turn."""
+    answers: dict[Any, Any] = dict.fromkeys(sorted(tasks, key=lambda key: _turn(tasks[key])), _LATE)
+    stop, end = Deadline(), time.time() + deadline.remaining
     try:
-        for _ in range(3):
-            keys = [key for key, answer in answers.items() if answer == _LATE]
-            if not keys or deadline.passed:
-                break
-            seconds = deadline.remaining * min(1, pool.count / len(keys))
-            jobs = ((k, tasks[key], seconds, None if pool.remote else stop) for k, key in enumerate(keys))
+        for _ in range(2):
+            keys = [key for key, answer in answers.items() if answer == _LATE and not deadline.passed]
+            jobs = (
+                (k, tasks[key], end, min(1, 2 * pool.count / (len(keys) - k)), None if pool.remote else stop)
+                for k, key in enumerate(keys)
+            )
             for done, (k, answer) in enumerate(pool.map(_answer, jobs)):
                 progress.report("Weighing the evidence", done, len(keys))
                 answers[keys[k]] = answer
     finally:
         stop.cancel()
     return answers
+
+
+def _turn(task: _Task) -> tuple[int, bool]:
+    """The fits come first, and what needs no sampling before what does."""
+    return list(_NAMES).index(task.verb), task.theory.closed_form is None
 
 
 def _fitted(found: fitting.Fit, layout: Layout) -> dict[str, Any]:

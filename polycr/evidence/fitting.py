@@ -60,6 +60,11 @@ def fit(
         return Fit(0.0, 1.0, np.where(trials.totals > 0, trials.shares, shares))
     if region.within is not None:
         return Fit(best.g_squared, conditional(trials, shares, mixer.face()), shares)
+    if layout.space != PAIRS and not region.ordered and not region.alternatives:
+        # These polytopes are so thin that tightening would leave a single point, and no power.
+        rows = np.vstack([region.rows, layout.bounds])
+        face = null_space(rows[rows[:, 0] + rows[:, 1:] @ best.point < 1e-7, 1:])
+        return Fit(best.g_squared, conditional(trials, shares, face), shares)
     loosest = (
         max(either, key=lambda c: (c[:, 0] + c[:, 1:] @ best.point).min()) for either in region.alternatives
     )
@@ -72,7 +77,7 @@ def _by_signs(trials: Trials, deadline: Deadline) -> tuple[tuple[int, ...], Opti
     layout, halves = trials.layout, np.full(len(trials.counts), 0.5)
     costs = np.bincount(layout.menu, trials.deviances(halves))
     signs = order_oracle(layout.n, deadline).guess(np.sign(trials.shares[::2] - 0.5) * costs, np.inf)
-    order = tuple(np.argsort(pair_table(np.outer(signs, [-1, 1]).ravel(), layout.n).sum(axis=1)).tolist())
+    order = tuple(np.argsort(pair_table(np.outer(np.array(signs), [-1, 1]).ravel(), layout.n).sum(axis=1)).tolist())
     ahead = layout.seen_from(order)[::2]
     return order, Optimum(
         float(costs[ahead // 2] @ (trials.shares[ahead] < 0.5)), np.maximum(trials.shares[ahead], 0.5)

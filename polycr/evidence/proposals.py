@@ -270,7 +270,7 @@ def _tilted_beta(
     """A draw t from about Beta(a, b)·exp(slope·t + bend·t²/2) on (low, high), and log (Beta / proposal).
 
     The proposal's log density is linear in logit t between knots round the mode. The last pieces prolong
-    their neighbours, so the tails are no lighter than those of the Beta law, whatever a and b.
+    their neighbours, so the tails fall no faster than the target's, also where a or b is under 1.
     """
     t = a / (a + b)
     for _ in range(40):
@@ -279,6 +279,8 @@ def _tilted_beta(
         if force * force < 0.01 * stiffness:
             break
     t = min(max(t, low), high, 1 - 1e-15)
+    # A normal guess has tails that are too light, and rare draws there would get huge weights.
+    slope, bend = slope + 0.3 * bend * t, 0.7 * bend
     force = a * (1 - t) - b * t + (slope + bend * t) * t * (1 - t)
     scale = 1 / math.sqrt(a * (1 - t) ** 2 + b * t * t - bend * (t * (1 - t)) ** 2 + force * force)
     centre = math.log(t / (1 - t))

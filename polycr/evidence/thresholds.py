@@ -105,7 +105,8 @@ def _collocation() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Gauss nodes and weights on [0, 1], and each Lagrange polynomial's integrals from 0 to the nodes."""
     nodes, weights = legendre.leggauss(_NODES)
     lagrange = np.linalg.inv(legendre.legvander(nodes, _NODES - 1))
-    return (nodes + 1) / 2, weights / 2, legendre.legval(nodes, legendre.legint(lagrange, lbnd=-1)) / 2
+    integrals = legendre.legvander(nodes, _NODES) @ legendre.legint(lagrange, lbnd=-1)
+    return (nodes + 1) / 2, weights / 2, integrals / 2
 
 
 @kernel
@@ -145,7 +146,7 @@ def _integrate(
         logs[r] = behind[r] = -np.inf if r else 0.0
         for q in range(_NODES):
             curve[r, q] = 1.0
-    last, live = np.zeros(len(sources), np.int64), np.zeros(len(sources), np.int64)
+    last, live = np.zeros(len(sources), np.int64), np.zeros(len(sources), np.uint32)
     used, tops, density = np.zeros(outcomes, np.int64), np.empty(outcomes), np.empty((outcomes, _NODES))
     flow, log_t, log_rest = np.empty(_NODES), np.empty(_NODES), np.empty(_NODES)
     for time in range(len(grid)):
@@ -205,13 +206,12 @@ def _integrate(
                     for q in range(_NODES):
                         end += weights[q] * flow[q]
                     if end > 0:
-                        logs[r] = scale + math.log(end)
+                        logs[r], shrink = scale + math.log(end), 1 / end
                         for q in range(_NODES):
-                            curve[r, q] = before / end
-                        for p in range(_NODES):
-                            factor = flow[p] / end
-                            for q in range(_NODES):
-                                curve[r, q] += factor * partial[p, q]
+                            value = before
+                            for p in range(_NODES):
+                                value += partial[q, p] * flow[p]
+                            curve[r, q] = value * shrink
                 start = stop
         for k in range(count):
             for q in range(_NODES):
