@@ -10,6 +10,7 @@ from fractions import Fraction as F
 
 import numpy as np
 import pytest
+from counted_choices import counted_share, deviance, group_of, least_deviance, random_counts
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from model_kinds import KINDS, corners
@@ -131,6 +132,30 @@ def test_the_volume_is_the_share_of_random_vectors(kind, model):
     samples = 300 if kind.convex and kind.file else 20_000
     estimate = pc.estimate_volume(model, kind.n, samples=samples).estimate
     assert abs(estimate - exact) <= 4 * math.sqrt(exact * (1 - exact) / samples)
+
+
+@pytest.mark.parametrize(("prior", "unobserved"), [(1, 0), (2.5, 0.3)])
+def test_the_evidence_is_that_of_counting_and_of_a_general_solver(kind, model, prior, unobserved):
+    rng, space = np.random.default_rng(5), model.space
+    counts = random_counts(space, kind.n, 6, rng, unobserved)
+    (found,) = pc.compare(group_of(counts, kind.n, space), model, prior=prior, relative_error=0.03)
+    facets, flat = (
+        [(b, *(-a for a in c)) for c, b in rows] for rows in (kind.hull.facets, kind.hull.equations)
+    )
+    pieces = [[*facets, *flat, *([-a for a in row] for row in flat)]] if kind.convex else kind.rows
+    if found.estimate is None:
+        assert deviance(counts, space, kind.n, np.mean(np.array(kind.spanning, float), axis=0)) > 40
+    else:
+        assert any((np.array(rows, float) @ [1, *found.estimate] > -1e-7).all() for rows in pieces)
+        assert found.g_squared == pytest.approx(deviance(counts, space, kind.n, found.estimate), abs=1e-5)
+        assert found.g_squared <= least_deviance(pieces, space, kind.n, counts) + 1e-4
+    if flat:
+        assert found.bayes_factor is None and "flat" in found.note
+        return
+    shares = [counted_share(pieces, space, kind.n, [row * k + prior for row in counts], rng) for k in (1, 0)]
+    if min(shares):  # Counting misses ru on menus, whose sampled volume has a test of its own.
+        error = math.sqrt(found.relative_error**2 + sum(1 / (40_000 * share) for share in shares))
+        assert abs(found.log_bayes_factor - math.log(shares[0] / shares[1])) < 4 * error
 
 
 def test_a_range_is_that_of_linear_programming(kind, model):

@@ -2,29 +2,25 @@
 
 import dataclasses
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from polycr.choices.data import ChoiceGroup
 from polycr.choices.observed import groups_of, left_out
 from polycr.choices.spaces import Space
-from polycr.evidence import closed_forms, fitting
+from polycr.evidence import fitting
 from polycr.evidence.counts import Layout, counted, counts_of, layout_of
 from polycr.evidence.likelihood import Trials
-from polycr.evidence.posteriors import posterior_of
 from polycr.evidence.priors import known_share
 from polycr.evidence.regions import Region, region_of, simplest
 from polycr.evidence.results import Comparison, Evidence, Overall
-from polycr.evidence.sampling import Parts, Share
+from polycr.evidence.sampling import Share
+from polycr.evidence.tasks import LATE, Task, run
 from polycr.foundation import progress
-from polycr.foundation.cache import digest
 from polycr.foundation.deadline import Deadline, OutOfTime
 from polycr.foundation.errors import InputError, LimitError, excerpt
-from polycr.foundation.parallel import Workers, job_count, single_threaded_blas, workers
+from polycr.foundation.parallel import job_count, single_threaded_blas, workers
 from polycr.geometry.numbers.rationals import whole_number
 from polycr.models.catalogue import Model
 from polycr.models.lookup import theories_of
@@ -32,7 +28,6 @@ from polycr.models.theory import Theory
 from polycr.stats.settings import real
 
 MOST_ITEMS = 20
-_LATE = "the time limit passed"
 _NAMES = {"fit": "G²", "share": "The Bayes factor", "exact": "The fraction", "posterior": "The posterior"}
 
 
@@ -81,7 +76,7 @@ def compare(
     verbs = ["fit", "share", *["exact"] * bool(exact), *["posterior"] * bool(posterior)]
     setups: dict[tuple[Theory, int], _Setup | InputError] = {}
     answers: dict[Any, Any] = {}
-    tasks: dict[Any, _Task] = {}
+    tasks: dict[Any, Task] = {}
     for theory in theories:
         for k, group in enumerate(groups):
             if (theory, n := len(group.items)) not in setups:
@@ -89,22 +84,18 @@ def compare(
                 setups[theory, n] = _set_up(theory, n, prior, deadline, jobs, cache)
             if isinstance(setup := setups[theory, n], InputError):
                 continue
-            layout, same = setup.region.layout, setup.theory
-            sampled = setup.share is None
-            task = _Task(
-                "share", same, setup.region, counts_of(group, layout), prior, error * 0.9**sampled, seed, k
-            )
-            if sampled:  # Its error is common to all groups, so it gets the smaller part.
-                tasks[same, n] = dataclasses.replace(
-                    task, counts=0 * task.counts, error=error * 0.43, group=-1
-                )
+            same, counts, sampled = setup.theory, counts_of(group, setup.region.layout), setup.share is None
+            task = Task("prior", same, setup.region, 0 * counts, prior, 0.6 * error, seed, -1, cache)
+            if sampled:
+                tasks[same, n] = task
+            task = dataclasses.replace(task, counts=counts, error=error * 0.8**sampled, group=k)
             for verb in verbs:
                 if verb != "fit" and isinstance(setup.share, str):
                     answers[same, k, verb] = setup.share
                 else:
                     tasks[same, k, verb] = dataclasses.replace(task, verb=verb)
     with workers(jobs, scheduler) as pool, single_threaded_blas():
-        answers |= _run(tasks, pool, deadline)
+        answers |= run(tasks, pool, deadline)
 
     results, priors = [], {}
     for k, group in enumerate(groups):
@@ -115,7 +106,7 @@ def compare(
                 continue
             priors[theory, k] = before = answers.get((setup.theory, n), setup.share)
             found = {verb: answers[setup.theory, k, verb] for verb in verbs}
-            results.append(_evidence(blank, setup.region.layout, before, found))
+            results.append(_evidence(blank, setup.region.layout, before, found, error))
     if not deadline.passed and all(each.g_squared is each.log_bayes_factor is None for each in results):
         if isinstance(refusal := setups[theories[0], len(groups[0].items)], InputError):
             raise refusal
@@ -157,75 +148,9 @@ def _set_up(
         region = region_of(theory, n, cache)
         return _Setup(theory, region, known_share(theory, region, prior, deadline, jobs, cache))
     except OutOfTime:
-        return LimitError(f"{_LATE.capitalize()}.")
+        return LimitError(f"{LATE.capitalize()}.")
     except InputError as error:
         return error
-
-
-@dataclass(frozen=True, eq=False)
-class _Task:
-    """One number for one group and model. Its draws do not depend on the other tasks."""
-
-    verb: str
-    theory: Theory
-    region: Region
-    counts: np.ndarray
-    prior: float
-    error: float
-    seed: int
-    group: int
-
-    def answer(self, deadline: Deadline) -> Any:
-        """The number, or else the reason for which there is none."""
-        theory, layout, alpha = self.theory, self.region.layout, self.counts + self.prior
-        random = np.random.default_rng([self.seed, int(digest([theory.key, self.group, self.verb]), 16)])
-        try:
-            deadline.check()
-            if self.verb == "fit":
-                return fitting.fit(theory, self.region, Trials(layout, self.counts), random, deadline)
-            if self.verb == "posterior":
-                return posterior_of(theory, self.region, self.counts, alpha, random, deadline)
-            if self.verb == "exact":
-                after = closed_forms.exact_share(theory, layout, alpha, deadline)
-                return after / closed_forms.exact_share(
-                    theory, layout, np.full(len(alpha), self.prior), deadline
-                )
-            if closed_forms.has_closed_form(theory, layout.n):
-                return Share(closed_forms.log_share(theory, layout, alpha, deadline), 0.0)
-            return Parts(self.region, alpha, random, deadline).share(self.error)
-        except OutOfTime:
-            return _LATE
-        except LimitError as error:
-            return str(error)
-
-
-def _answer(job: tuple[int, _Task, float, float, Deadline | None]) -> tuple[int, Any]:
-    number, task, end, part, parent = job
-    return number, task.answer(Deadline((end - time.time()) * part, parent))
-
-
-def _run(tasks: dict[Any, _Task], pool: Workers, deadline: Deadline) -> dict[Any, Any]:
-    """So that no task starves the others, each gets its part of the time left. The late get a second turn."""
-    answers: dict[Any, Any] = dict.fromkeys(sorted(tasks, key=lambda key: _turn(tasks[key])), _LATE)
-    stop, end = Deadline(), time.time() + deadline.remaining
-    try:
-        for _ in range(2):
-            keys = [key for key, answer in answers.items() if answer == _LATE and not deadline.passed]
-            jobs = (
-                (k, tasks[key], end, min(1, 2 * pool.count / (len(keys) - k)), None if pool.remote else stop)
-                for k, key in enumerate(keys)
-            )
-            for done, (k, answer) in enumerate(pool.map(_answer, jobs)):
-                progress.report("Weighing the evidence", done, len(keys))
-                answers[keys[k]] = answer
-    finally:
-        stop.cancel()
-    return answers
-
-
-def _turn(task: _Task) -> tuple[int, bool]:
-    """The fits come first, and what needs no sampling before what does."""
-    return list(_NAMES).index(task.verb), task.theory.closed_form is None
 
 
 def _fitted(found: fitting.Fit, layout: Layout) -> dict[str, Any]:
@@ -233,7 +158,7 @@ def _fitted(found: fitting.Fit, layout: Layout) -> dict[str, Any]:
     return {"g_squared": found.g_squared, "pvalue": found.pvalue, "estimate": estimate}
 
 
-def _evidence(blank: Evidence, layout: Layout, before: Any, found: dict[str, Any]) -> Evidence:
+def _evidence(blank: Evidence, layout: Layout, before: Any, found: dict[str, Any], error: float) -> Evidence:
     found["share"] = before if isinstance(before, str) else found["share"]
     notes = [
         f"{_NAMES[verb]} is not computed, because {why}."
@@ -251,6 +176,8 @@ def _evidence(blank: Evidence, layout: Layout, before: Any, found: dict[str, Any
             "log_bayes_factor": after.log - before.log,
             "relative_error": math.hypot(after.error, before.error),
         }
+        if fields["relative_error"] > 1.05 * error:
+            notes.append("Sampling reached its limit of time or draws before the error that was asked for.")
     return dataclasses.replace(blank, **fields, note=" ".join(notes) or None)
 
 

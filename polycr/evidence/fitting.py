@@ -4,6 +4,7 @@ import functools
 import heapq
 import itertools
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,6 @@ from polycr.evidence.regions import Region, region_of
 from polycr.foundation.deadline import Deadline
 from polycr.foundation.errors import LimitError
 from polycr.models.kernels.oracles import order_oracle
-from polycr.models.theory import Theory
 
 MOST_ORDERED = 12
 """The most items on which orders are searched, unless the signs alone decide."""
@@ -34,7 +34,6 @@ class Fit(NamedTuple):
 
 
 def fit(
-    theory: Theory,
     region: Region,
     trials: Trials,
     random: np.random.Generator,
@@ -46,12 +45,10 @@ def fit(
     if region.within is not None:
         mixer = Mixer(region.within, layout.n, deadline)
         best = maximise(trials, mixer.project)
+    elif region.theory.closed_form == "signs":
+        order, best = _by_signs(trials, deadline)
     else:
-        order, best = (
-            _by_signs(trials, deadline)
-            if theory.closed_form == "signs"
-            else _search(theory, region, trials, deadline)
-        )
+        order, best = next(best_orders(region, trials, deadline), (order, Optimum(math.inf, trials.shares)))
     if best.g_squared == math.inf:
         return Fit(math.inf, 0.0, None)
     view, shares = layout.seen_from(order), np.empty(len(layout.menu))
@@ -77,7 +74,9 @@ def _by_signs(trials: Trials, deadline: Deadline) -> tuple[tuple[int, ...], Opti
     layout, halves = trials.layout, np.full(len(trials.counts), 0.5)
     costs = np.bincount(layout.menu, trials.deviances(halves))
     signs = order_oracle(layout.n, deadline).guess(np.sign(trials.shares[::2] - 0.5) * costs, np.inf)
-    order = tuple(np.argsort(pair_table(np.outer(np.array(signs), [-1, 1]).ravel(), layout.n).sum(axis=1)).tolist())
+    order = tuple(
+        np.argsort(pair_table(np.outer(np.array(signs), [-1, 1]).ravel(), layout.n).sum(axis=1)).tolist()
+    )
     ahead = layout.seen_from(order)[::2]
     return order, Optimum(
         float(costs[ahead // 2] @ (trials.shares[ahead] < 0.5)), np.maximum(trials.shares[ahead], 0.5)
@@ -110,11 +109,12 @@ def _broken(region: Region, point: np.ndarray) -> list[np.ndarray]:
     return region.alternatives[slack.argmin()] if slack.min() < -10 * TINY else []
 
 
-def _search(
-    theory: Theory, whole: Region, trials: Trials, deadline: Deadline
-) -> tuple[tuple[int, ...], Optimum]:
-    """Best first: split a condition that the estimate breaks, or else insert the next item at each place.
+def best_orders(
+    whole: Region, trials: Trials, deadline: Deadline
+) -> Iterator[tuple[tuple[int, ...], Optimum]]:
+    """The best order with its maximum as that order sees it, and then as many runners-up as come cheaply.
 
+    Best first: split a condition that the estimate breaks, or else insert the next item at each place.
     A node's G² counts only the menus among its items and the clauses assumed so far, so it is a lower bound.
     """
     if whole.ordered and whole.layout.n > MOST_ORDERED:
@@ -135,13 +135,14 @@ def _search(
         heapq.heappush(heap, (round(max(floor, best.g_squared), 9), -number, order, region, own, rows, best))
 
     def start(order: tuple[int, ...], floor: float) -> None:
-        region = whole if len(order) == layout.n else region_of(theory, len(order))
+        region = whole if len(order) == layout.n else region_of(whole.theory, len(order))
         own = Trials(layout_of(layout.space, len(order)), trials.counts[layout.seen_from(order)])
         add(order, region, own, region.rows[:0], floor)
 
     for order in itertools.permutations(items[:2]) if whole.ordered else [tuple(range(layout.n))]:
         start(order, 0.0)
-    while heap:
+    last = math.inf
+    while heap and next(ticket) < last:
         floor, _, order, region, own, rows, best = heapq.heappop(heap)
         if floor == math.inf:
             break
@@ -150,13 +151,13 @@ def _search(
         if clauses := _broken(region, best.point):
             for clause in clauses:
                 add(order, region, own, np.concatenate([rows, clause]), floor)
-        elif len(order) == layout.n:
-            return order, best
-        else:
-            done.add(order)
-            for place in range(len(order) + 1):
-                start((*order[:place], items[len(order)], *order[place:]), floor)
-    return order, Optimum(math.inf, best.point)
+            continue
+        done.add(order)
+        if len(order) == layout.n:
+            last = min(last, next(ticket) + 20_000, _MOST_NODES - 1000)
+            yield order, best
+        for place in range(len(order) + 1 if len(order) < layout.n else 0):
+            start((*order[:place], items[len(order)], *order[place:]), floor)
 
 
 def bradley_terry(trials: Trials) -> Fit:

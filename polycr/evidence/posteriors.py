@@ -10,13 +10,11 @@ from polycr.evidence.regions import Region
 from polycr.evidence.results import Posterior
 from polycr.evidence.sampling import Parts
 from polycr.foundation.deadline import Deadline
-from polycr.models.theory import Theory
 
 _DRAWS = 4000
 
 
 def posterior_of(
-    theory: Theory,
     region: Region,
     counts: np.ndarray,
     alpha: np.ndarray,
@@ -25,7 +23,7 @@ def posterior_of(
 ) -> Posterior:
     """From draws of the Dirichlet law with the parameters `alpha`, given that it lies in the model."""
     layout = region.layout
-    if theory.closed_form == "signs":
+    if region.theory.closed_form == "signs":
         points = _by_signs(layout, alpha, random)
     else:
         points = Parts(region, alpha, random, deadline).members(_DRAWS)

@@ -27,6 +27,7 @@ class Region:
         within: If the rows only enclose the model, that hull.
     """
 
+    theory: Theory
     layout: Layout
     rows: np.ndarray
     alternatives: tuple[list[np.ndarray], ...] = ()
@@ -54,7 +55,7 @@ def region_of(theory: Theory, n: int, cache: bool = True) -> Region:
         ]
         rows = np.vstack([np.zeros((0, width)), *(either[0] for either in options if len(either) == 1)])
         alternatives = tuple(either for either in options if len(either) > 1)
-        return Region(layout, _proper(rows, layout), alternatives, theory.keeps is not Keeps.NOTHING)
+        return Region(theory, layout, _proper(rows, layout), alternatives, theory.keeps is not Keeps.NOTHING)
     hull, rows, reached = theory.hull, layout.bounds[:0], 0
     for size in [n] if hull.size else range(3, min(n, hull.limits.quick) + 1):
         few = hull.one_class and size <= 5 or hull.size and len(hull.listed(n)) <= len(layout.menu) + 12
@@ -67,7 +68,7 @@ def region_of(theory: Theory, n: int, cache: bool = True) -> Region:
         if len(limits) * math.comb(n, size) > _MOST_ROWS:
             break
         rows, reached = _lifted(_scaled(np.column_stack([limits, -slopes])), size, layout), size
-    return Region(layout, _proper(rows, layout), within=None if reached == n else hull)
+    return Region(theory, layout, _proper(rows, layout), within=None if reached == n else hull)
 
 
 def _lifted(rows: np.ndarray, size: int, layout: Layout) -> np.ndarray:

@@ -14,11 +14,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from polycr.evidence.likelihood import Mixer, halfspaces
+from polycr.evidence.fitting import best_orders
+from polycr.evidence.likelihood import Mixer, Trials, halfspaces
 from polycr.evidence.proposals import ANY, IGNORED, Guides, Sampler
 from polycr.evidence.regions import Region
 from polycr.foundation.deadline import Deadline, OutOfTime
 from polycr.foundation.errors import LimitError
+from polycr.geometry.oracles.projection import Halfspaces
 from polycr.models.theory import Hull
 
 MOST_DIMENSIONS = 56
@@ -60,11 +62,11 @@ class Parts:
         n, self.sampler = self.layout.n, _sampler(region)
         alike = not region.ordered or np.ptp(self.alpha) == 0
         self.copies = math.factorial(n) if alike and region.ordered else 1
-        wins = np.bincount(
-            [x or 0 for x, _ in self.layout.place], self.alpha / self.layout.totals(self.alpha)
-        )
-        first = tuple(range(n)) if alike else tuple(np.argsort(-wins).tolist())
-        met = dict.fromkeys([first] if alike or n > 5 else itertools.permutations(first))
+        if alike or n <= 5:
+            met = dict.fromkeys([tuple(range(n))] if alike else itertools.permutations(range(n)))
+        else:  # The likeliest orders need not be neighbours, as when the choices run in a cycle.
+            best = itertools.islice(best_orders(region, Trials(self.layout, self.alpha), self.deadline), 300)
+            met = dict.fromkeys(order for order, _ in best)
         undecided = np.full(len(region.alternatives), ANY)
         fresh = [(order, undecided) for order in met]
         orders: list[tuple[int, ...]] = []
@@ -231,14 +233,14 @@ def _separator(hull: Hull, n: int, deadline: Deadline) -> Callable[[np.ndarray],
         nearest = np.array([mixer.project(point, np.eye(len(point))) for point in points])
         return np.column_stack([((points - nearest) * nearest).sum(axis=1), nearest - points])
 
-    def by_list(points: np.ndarray) -> np.ndarray:
+    def by_list(points: np.ndarray, valid: Halfspaces) -> np.ndarray:
         # The valid rows form a cone. The one nearest to -(1, ρ) is 0 exactly if ρ breaks none.
         deadline.check()
         targets = -np.column_stack([np.ones(len(points)), points])
         return targets + valid.project(targets).offsets
 
     def separate(points: np.ndarray) -> np.ndarray:
-        rows = by_oracle(points) if valid is None else by_list(points)
+        rows = by_oracle(points) if valid is None else by_list(points, valid)
         sizes = np.abs(rows[:, 1:]).max(axis=1, keepdims=True)
         return rows[sizes[:, 0] > 1e-8] / sizes[sizes[:, 0] > 1e-8]
 
@@ -247,7 +249,8 @@ def _separator(hull: Hull, n: int, deadline: Deadline) -> Callable[[np.ndarray],
 
 
 @functools.lru_cache(maxsize=8)
-def _valid_rows(hull: Hull, n: int):  # type: ignore[no-untyped-def]  # noqa: ANN202
+def _valid_rows(hull: Hull, n: int) -> Halfspaces | None:
+    """The cone of the rows that every vertex meets, if the vertices are few."""
     try:
         if n > min(hull.limits.vertices, hull.size or 6) or hull.classes(n)[1].sum() > _MOST_LISTED:
             return None
