@@ -15,6 +15,7 @@ from polycr.geometry.conversion.double_description import extreme_rays
 from polycr.geometry.conversion.engines import convert, dual_cone
 from polycr.geometry.numbers.linear import dot, rank, tuples
 from polycr.geometry.numbers.rationals import primitive
+from polycr.geometry.polytope.redundancy import incidence, needed_by_incidence, needed_by_programs
 from polycr.geometry.symmetry import adjacency, neighbours
 
 
@@ -84,10 +85,9 @@ def agrees_with_cddlib(rows, equations, width):
     assert all(dot(equation, vector) == 0 for equation in equations for vector in (*rays, *found.lines))
     assert all(ray == primitive(ray) for ray in rays)
     if found.incidence:
-        on = np.unpackbits(
-            found.incidence(list(map(tuple, rows))), axis=1, count=len(rays), bitorder="little"
-        )
-        assert on.tolist() == [[dot(row, ray) == 0 for ray in rays] for row in rows]
+        shortcut, whole = found.incidence(list(map(tuple, rows))), incidence(rows, rays)
+        assert all(not own.any() or (own == full).all() for own, full in zip(shortcut, whole))
+        assert needed_by_incidence(shortcut, len(rays)) == needed_by_programs(rows, equations)
 
 
 @settings(max_examples=300)
@@ -102,8 +102,8 @@ def test_both_routes_agree_with_cddlib_near_each_word_size(uncompiled, cone):
 @given(cones(), st.sampled_from([0, 1e9]))
 def test_hashing_and_the_search_for_equations_agree_with_cddlib(cone, rival_share):
     with (
-        mock.patch.object(edges, "_LEAST_HASHED", 1),
-        mock.patch.multiple(insertion, _RIVAL_SHARE=rival_share, _HEAD_START=0),
+        mock.patch.multiple(edges, _LEAST_HASHED=1, _LEAST_FILTERED=0),
+        mock.patch.multiple(insertion, _FEW=0, _RIVAL_SHARE=rival_share, _HEAD_START=0),
         mock.patch.object(engines, "cddlib", mock.Mock(is_small=lambda *_: False)),
     ):
         agrees_with_cddlib(*cone)
@@ -122,7 +122,7 @@ def test_a_change_of_coordinates_keeps_the_facets_of_a_degenerate_polytope(bits,
             object,
         )
     ).tolist()
-    with mock.patch.object(edges, "_LEAST_HASHED", 1):
+    with mock.patch.multiple(edges, _LEAST_HASHED=1, _LEAST_FILTERED=0):
         rays, _ = dual_cone(rows, width=16)
     with uncompiled():
         assert dual_cone(rows, width=16)[0] == rays

@@ -20,7 +20,7 @@ from polycr.geometry.conversion.incidence import (
 from polycr.geometry.numbers.machine import UNCOMPILED, compiled, popcount, trailing_zeros
 
 _SLICE = 100_000_000
-_LEAST_HASHED = 200
+_LEAST_FILTERED, _LEAST_HASHED = 1500, 200
 _CELLS = 1 << 17
 
 
@@ -32,13 +32,16 @@ def bit_counts(words: np.ndarray) -> np.ndarray:
 def edges_across(tight: np.ndarray, sizes: np.ndarray, signs: np.ndarray, need: int) -> Iterator[np.ndarray]:
     """Yield in batches the pairs of rays of opposite signs that span an edge. `sizes` counts a ray's rows."""
     roles = signs if signs.sum() < 0 else -signs  # The smaller side has role 1.
-    # Only the rows of that side matter, and only the rays that are on enough of them.
-    rows = np.bitwise_or.reduce(tight.compress(roles > 0, axis=1), axis=1)
-    (words,) = rows.nonzero()
-    part = tight[words]
-    part &= rows[words, None]
-    (kept,) = (bit_counts(part) >= need).nonzero()
-    part, roles, simple = part.take(kept, axis=1), roles[kept], sizes[kept] == need + 1
+    if tight.size < _LEAST_FILTERED:
+        kept, part, simple = np.arange(len(roles)), tight.copy(), sizes == need + 1
+    else:
+        # Only the rows of that side matter, and only the rays that are on enough of them.
+        rows = np.bitwise_or.reduce(tight.compress(roles > 0, axis=1), axis=1)
+        (words,) = rows.nonzero()
+        part = tight[words]
+        part &= rows[words, None]
+        (kept,) = (bit_counts(part) >= need).nonzero()
+        part, roles, simple = part.take(kept, axis=1), roles[kept], sizes[kept] == need + 1
     passes, own = [roles], int(np.count_nonzero(roles > 0))
     if (
         own >= _LEAST_HASHED
@@ -50,7 +53,7 @@ def edges_across(tight: np.ndarray, sizes: np.ndarray, signs: np.ndarray, need: 
         passes = [np.where(simple, np.minimum(roles, 0), roles), np.where((roles > 0) == simple, -roles, 0)]
     pairs = np.empty((len(kept) + min(8 * own * (need + 1), _CELLS), 2), np.int64)
     for roles in passes:
-        cursor = 0 if roles.max(initial=0) > 0 else len(kept)
+        cursor = 0 if len(passes) == 1 or (roles > 0).any() else len(kept)
         while cursor < len(kept):
             found, cursor, _ = scan_edges(part, len(part), roles, simple, need, cursor, _SLICE, pairs)
             yield kept[pairs[:found]]

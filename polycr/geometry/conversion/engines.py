@@ -20,8 +20,8 @@ _TINY = 3000
 class Conversion(NamedTuple):
     """A cone's rays as an integer array, and its lines.
 
-    Where the engine knows them, `incidence` gives for each of some given rows, or zero, the rays on it
-    as packed bits.
+    Where the engine knows them, `incidence` gives for some of the given rows, or zero, the rays on each
+    as packed bits. A redundant row that is no equation may get none.
     """
 
     rays: np.ndarray
@@ -71,7 +71,7 @@ def convert(
     from polycr.geometry.symmetry.by_classes import with_symmetries
 
     cone = Pointed.of(whole_rows(rows) if symmetry and len(rows) else rows, lines, width)
-    if not symmetry and not cddlib.is_small(*cone.rows.shape):
+    if solid := not symmetry and not cddlib.is_small(*cone.rows.shape):
         cone, _ = cone.solid()
     if not len(cone.basis):
         return Conversion(cone.basis, cone.lines)
@@ -99,4 +99,4 @@ def convert(
         on = np.vstack([found.incidence(), np.packbits(np.ones(len(rays), bool), bitorder="little")])
         return on[[places.get(own.get(row, ()), -1) for row in wanted]]
 
-    return Conversion(cone.lifted(rays), cone.lines, incidence)
+    return Conversion(cone.lifted(rays), cone.lines, incidence if solid else None)

@@ -20,6 +20,10 @@ from polycr.geometry.conversion.vectors import Vectors, enlarged
 _BATCH = 1 << 17
 """Entries of new rays, or products of a row and a ray, between two looks at the deadline."""
 
+_FEW = 1500
+"""With fewer rays than this, a row takes so little time that the steps around it must be spared."""
+
+_BITS = np.int64(1) << np.arange(64)
 _SAMPLE = 96
 _HEAD_START, _RIVAL_SHARE = 0.05, 0.1
 
@@ -62,7 +66,7 @@ class GrowingCone:
 
     Invariant: the vectors in the places before `lines` are a basis of its lines, and those from there to
     `end` are its extreme rays. Bit i of tight[:, r] says that row marked[i] vanishes on vector r, and
-    sizes[r] counts those bits. A row that is positive on every ray stays so, and gets no bit.
+    sizes[r] counts those bits. A row that cuts nothing off is redundant, and gets no bit.
     """
 
     def __init__(self, rows: np.ndarray) -> None:
@@ -83,7 +87,7 @@ class GrowingCone:
         return vectors[self.lines :], vectors[: self.lines]
 
     def incidence(self) -> np.ndarray:
-        """For each row, the rays on it as packed bits."""
+        """For each marked row the rays on it, as packed bits. The other rows get none."""
         on = np.zeros((len(self.rows), (self.end - self.lines + 7) // 8), np.uint8)
         for w, word in enumerate(self.tight[:, self.lines : self.end]):
             bits = np.unpackbits(word.astype("<i8")[:, None].view(np.uint8).T, axis=0, bitorder="little")
@@ -102,24 +106,27 @@ class GrowingCone:
         while len(left):
             rays = self.vectors.rough(slice(self.lines, self.end, 1 + self.end // _SAMPLE))
             cuts = (self.vectors.rough_rows[left[:_SAMPLE]] @ rays.T < 0).sum(axis=1)
-            best, marked = cuts.argmax(), len(self.marked)
-            yield int(left[best])
-            left[best], left = left[0], left[1:]
-            if len(self.marked) == marked and 0 < len(left) <= sweep_at and self.end < _BATCH // 8:
+            best = np.argsort(-cuts, kind="stable")[: 6 if self.end < _FEW and not self.lines else 1]
+            for row in left[best].tolist():
+                marked = len(self.marked)
+                yield row
+            left = np.delete(left, best)
+            if len(self.marked) == marked and not self.lines and 0 < len(left) <= sweep_at:
                 # That row was redundant, so many others may be. Those are dropped in bulk.
-                some, left = left[: 64 * _BATCH // (self.end + 1)], left[64 * _BATCH // (self.end + 1) :]
-                parts = np.array_split(some, 1 + len(some) * self.end // _BATCH)
-                kept = some[~np.concatenate([self.vectors.are_surely_positive(p, self.end) for p in parts])]
+                some, left = np.split(left, [1 + 64 * _BATCH // (self.end + 1)])
+                parts = np.array_split(some, min(len(some), 1 + len(some) * self.end // _BATCH))
+                kept = some[~np.concatenate([self.vectors.are_surely_valid(p, self.end) for p in parts])]
                 left, self.done = np.concatenate([left, kept]), self.done + len(some) - len(kept)
                 sweep_at = len(left) - len(kept) // 4
 
     def grow(self, order: Iterator[int]) -> Iterator[bool]:
         """Insert rows, and pause after each slice of work."""
-        for row in order:
+        for step, row in enumerate(order):
             signs, self.done = self.vectors.signs(row, self.end), self.done + 1
-            if self.lines or signs.min(initial=1) <= 0:
+            if (signs < 0).any() or (self.lines and signs[: self.lines].any()):
                 yield from self._insert(row, signs)
-            yield True
+            if self.end >= _FEW or step % 8 == 7:
+                yield True
 
     def _insert(self, row: int, signs: np.ndarray) -> Iterator[bool]:
         (word, bit), lines, end = divmod(len(self.marked), 64), self.lines, self.end
@@ -134,10 +141,11 @@ class GrowingCone:
             for pairs in edges_across(self.tight[:, lines:end], self.sizes[lines:end], signs[lines:], need):
                 for start in range(0, max(1, len(pairs)), step):
                     self._cross(row, pairs[start : start + step] + lines)
-                    yield True
-        on = np.concatenate([on, np.arange(end, self.end)])
-        self.tight[word][on] |= np.int64(1) << bit
-        self.sizes[on] += 1
+                    if self.end >= _FEW:
+                        yield True
+        for places in (on, slice(end, self.end)) if len(on) else (slice(end, self.end),):
+            self.tight[word][places] |= _BITS[bit]
+            self.sizes[places] += 1
         if len(outside):
             self._discard(outside)
 

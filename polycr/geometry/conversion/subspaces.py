@@ -47,8 +47,8 @@ class Pointed:
         there is no such combination there is such a point (Gordan), and one search finds either.
         """
         cone = self
-        while rows := [row for row in tuples(primitive_rows(cone.rows)) if any(row)]:
-            equations, inside = _balanced(rows)
+        while cone.rows.any():
+            equations, inside = _balanced(primitive_rows(cone.rows[(cone.rows != 0).any(axis=1)]))
             if not equations:
                 return cone, inside
             cone = cone._within(equations)
@@ -66,19 +66,20 @@ class Pointed:
         return primitive_rows(product(rays, self.basis))
 
 
-def _balanced(rows: list[Vector]) -> tuple[Rows, Vector]:
+def _balanced(table: np.ndarray) -> tuple[Rows, Vector]:
     """Some rows that have a positive combination of zero, or else a point that is positive on all."""
-    if all(row[0] > 0 for row in rows):
+    rows = tuples(table)
+    if (table[:, 0] > 0).all():
         return [], (1,) + (0,) * (len(rows[0]) - 1)
     if len(rows) == len(rows[0]):
         return [], primitive(solve(rows, [1] * len(rows)) or ())
-    if opposite := set(rows) & {tuple(-entry for entry in row) for row in rows}:
+    if opposite := set(rows) & set(tuples(-table.astype(object))):
         return sorted(opposite), ()
     from polycr.geometry.oracles.nearest import nearest_point
     from polycr.geometry.oracles.points import ListedPoints
 
-    lengths = [max(map(abs, row)).bit_length() for row in rows]
-    longest = max(lengths)  # Floats guide the search better among rows of like size.
-    alike = [[entry << longest - length for entry in row] for row, length in zip(rows, lengths)]
+    # Floats guide the search better among rows of like size.
+    lengths = np.array([max(max(row), -min(row)).bit_length() for row in rows], object)
+    alike = integers(table.astype(object) << (lengths.max() - lengths)[:, None])
     nearest = nearest_point([0] * len(rows[0]), ListedPoints(alike), rough=True)
     return nearest.points if nearest.inside else [], tuple(-entry for entry in nearest.direction)

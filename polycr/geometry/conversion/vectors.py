@@ -51,7 +51,7 @@ class Vectors:
 
     def move(self, sources: np.ndarray, targets: np.ndarray) -> None:
         """Copy some vectors to other places."""
-        self.exact[targets], self.floats[targets] = self.exact[sources], self.floats[sources]
+        self.exact[targets], self.floats[targets] = self.exact.take(sources, 0), self.floats.take(sources, 0)
 
     def negate(self, place: int) -> None:
         """Turn one vector round."""
@@ -66,8 +66,10 @@ class Vectors:
         """A positive multiple of some vectors, in floats."""
         return self.exact[places].astype(float) if self.are_words else self.floats[places]
 
-    def are_surely_positive(self, rows: np.ndarray, end: int) -> np.ndarray:
-        """For some rows, whether floats prove each positive on all the vectors before `end`."""
+    def are_surely_valid(self, rows: np.ndarray, end: int) -> np.ndarray:
+        """For some rows, whether words or floats prove each nonnegative on all the vectors before `end`."""
+        if self.are_words and self._reach * self._largest < 2**63:
+            return (self.rows[rows] @ self.exact[:end].T >= 0).all(axis=1)
         left, right = self.rough_rows[rows], self.rough(slice(end)).T
         return (left @ right > self._margin * (abs(left) @ abs(right)) + _UNDERFLOW).all(axis=1)
 
@@ -77,13 +79,12 @@ class Vectors:
             return np.sign(self.exact[:end] @ self.rows[row])
         self._leave_words()
         values = self.floats[:end] @ self.rough_rows[row]
-        signs, (near,) = (
-            np.sign(values).astype(np.int64),
-            (abs(values) <= self._margin * self.width).nonzero(),
-        )
+        signs = np.sign(values).astype(np.int64)
+        (near,) = (abs(values) <= self._margin * self.width).nonzero()
         if len(near):
             sizes = abs(self.floats[near]) @ abs(self.rough_rows[row])
             near = near[abs(values[near]) <= self._margin * sizes + _UNDERFLOW]
+        if len(near):
             if self._in_digits(len(near) // 8):
                 digits.signs(self._row_digits[row], self.exact, near, signs, self._scratch())
             else:

@@ -38,7 +38,7 @@ def pivot_columns(rows: Rows) -> list[int]:
 def nullspace(rows: Rows, width: int) -> list[Vector]:
     """Primitive integer vectors that span {x : rows·x = 0}, in `width` coordinates."""
     basis, count = _scaled(rows if len(rows) else [[0] * width]).nullspace()
-    return [primitive([int(basis[i, k]) for i in range(width)]) for k in range(count)]
+    return [primitive(map(int, column)) for column in basis.transpose().tolist()[:count]]
 
 
 def gcd_on_kernel(form: Sequence[Rational], rows: Rows) -> int:

@@ -20,6 +20,7 @@ MAX_DIGITS = 1000
 # By a float's size in bytes. Half, single and double precision hold 3, 7 and 15 digits.
 _SHORT_FLOAT_DIGITS = {2: 2, 4: 5, 8: 12}
 _NUMBER = re.compile(r"[+-]?(?:\d+\s*/\s*\d+|(?:\d+\.?\d*|\.\d+)(?:[eE](?P<exponent>[+-]?\d+))?)", re.ASCII)
+_SHORT_DECIMAL = re.compile(r"([+-]?\d{1,99})\.(\d{0,99})(?:[eE]([+-]?\d\d?))?", re.ASCII)
 
 
 def exact(value: object) -> Fraction:
@@ -85,6 +86,9 @@ def _is_duration(value: Any) -> bool:
 
 
 def _from_text(text: str) -> Fraction:
+    if short := _SHORT_DECIMAL.fullmatch(text):  # Files hold thousands of these.
+        digits, shift = int(short[1] + short[2]), int(short[3] or 0) - len(short[2])
+        return ratio(digits * 10 ** max(0, shift), 10 ** max(0, -shift))
     text = text.strip().replace("−", "-")
     too_long = len(text) > 2 * MAX_DIGITS + 2
     match = None if too_long else _NUMBER.fullmatch(text)
@@ -147,8 +151,9 @@ def common_denominator(values: Iterable[Rational]) -> tuple[list[int], int]:
     values = list(values)
     if set(map(type, values)) == {int}:
         return values, 1  # type: ignore[return-value]
-    scale = math.lcm(*(int(value.denominator) for value in values))
-    return [int(value.numerator) * (scale // int(value.denominator)) for value in values], scale
+    denominators = [int(value.denominator) for value in values]
+    scale = math.lcm(*denominators)
+    return [int(value.numerator) * (scale // own) for value, own in zip(values, denominators)], scale
 
 
 def primitive(values: Iterable[Rational]) -> tuple[int, ...]:

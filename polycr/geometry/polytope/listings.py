@@ -81,7 +81,7 @@ class Objective(NamedTuple):
 
 def unit(position: int, width: int) -> tuple[int, ...]:
     """A unit vector. As a row, the one at position 0 is the origin, or the inequality 1 ≥ 0."""
-    return tuple(int(k == position) for k in range(width))
+    return ((0,) * position + (1,) + (0,) * width)[:width]
 
 
 def negated(row: Iterable[Rational]) -> Row:

@@ -417,7 +417,10 @@ class Polytope(Tabular):
         rows: list[Row]
         linear: list[Row]
         if kind == "generators":
-            rows = [*((Fraction(1), *point) for point in self.vertices), *((0, *ray) for ray in self.rays)]
+            rows = [row for row in self._side(kind).rays if row[0]]
+            if any(row[0] > 1 for row in rows):  # Integers print far faster than fractions.
+                rows = [(1, *point) for point in self.vertices]
+            rows += [(0, *ray) for ray in self.rays]
             linear = [(0, *line) for line in self.lines]
         else:
             rows, linear = list(self._facet_rows), [primitive((b, *negated(a))) for a, b in self.equations]
