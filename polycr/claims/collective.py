@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from polycr.choices.inequalities import Inequality
 from polycr.choices.vectors import HALF, pairs
 from polycr.claims.claim import Evidence, claim, shown
 from polycr.claims.disjunction import Disjunction
 from polycr.claims.evidence import (
+    bound_and_triangle_are_facets,
     certificate,
     defining_classes,
     defining_points,
     fresh_facets,
     sampled,
+    stated,
     table_is_right,
     table_polytope,
 )
@@ -83,14 +84,8 @@ def type_bound(
 )
 def three_item_facets(sums: Mapping[str, tuple[Rational, Rational]] = _SUMS) -> Evidence:
     for hull, (low, high) in sums.items():
-        yield table_is_right(hull, 3)
-        table = fresh_facets(hull, 3)
-        cyclic = {facet for facet in table if facet.family != "bound"}
-        asserted = {Inequality((1, -1, 1), high - 1), Inequality((-1, 1, -1), 1 - low)}
-        yield (
-            cyclic == asserted and table.count == 8,
-            f"{hull}: 6 bounds, {', '.join(sorted(map(str, cyclic)))}",
-        )
+        yield stated(f"{hull} iff {low} ≤ ρ(1,2) + ρ(2,3) + ρ(3,1) ≤ {high}", 3)
+        yield from bound_and_triangle_are_facets(hull, 3)
 
 
 def _lemma_bound(gamma: np.ndarray, n: int) -> np.ndarray:

@@ -1,8 +1,8 @@
-"""What several claims need: rechecked verdicts, ranges and facet tables, and sampled properties."""
+"""What several claims need: rechecked verdicts, proofs, ranges and facet tables, and sampled properties."""
 
 import functools
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -16,6 +16,8 @@ from polycr.geometry.polytope.polyhedra import Polytope
 from polycr.membership.parametric import parameter_range
 from polycr.membership.verdicts import Verdict, check
 from polycr.recheck import recheck
+from polycr.statements.maxima import maximize
+from polycr.statements.proving import prove
 from polycr.tables.facets.request import facets
 from polycr.tables.facets.results import FacetTable
 from polycr.tables.vertices import vertices
@@ -101,6 +103,23 @@ def membership(rho: Any, model: str, asserted: bool, name: str = "") -> tuple[bo
             reason = f"{', '.join(proof.items)} violate it"
     found = f"{name or shown(verdict.rho)} is {'in' if verdict.member else 'outside'} {model}: {reason}"
     return verdict.member is asserted, found
+
+
+def stated(claim: str, n: int, asserted: bool = True, *, given: str | None = None) -> tuple[bool, str]:
+    """The fact that `prove` finds a statement true, or false, with a certificate that the checker accepts."""
+    (found,) = prove(claim, n, given=given, time_limit=None, cache=False)
+    checked, where = recheck(found), f"n = {n}: {found.question}"
+    if (found.claim, found.given, found.n) != (claim, given, n) or found.holds is None or not checked.valid:
+        return False, f"{where}: no certificate rechecks"
+    if found.holds:
+        return asserted, f"{where}: proven{', with Lemma 1' * bool(checked.trusted)}"
+    return not asserted, f"{where}: fails at {shown(found.counterexample)}"
+
+
+def bound_and_triangle_are_facets(hull: str, n: int) -> Iterator[tuple[bool, str]]:
+    """The facts that neither kind of inequality can be spared. The others are their relabellings."""
+    for best in (maximize(left, hull, n) for left in ("ρ(a,b)", "ρ(a,b) + ρ(b,c) + ρ(c,a)")):
+        yield best.facet and recheck(best).valid, f"n = {n}: {best.inequality} is a facet of {hull}"
 
 
 def proven_range(family: Sequence[Any], symbol: Any, model: str) -> tuple[Any, tuple[bool, str]]:

@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -162,30 +161,34 @@ def has_points(theory: Theory, n: int) -> bool:
     return listed and (chooser.one_class or n <= chooser.limits.vertices)
 
 
-def mixtures(setting: Setting, inner: Theory, outer: Hull, n: int) -> list[dict[str, Any]] | Choices:
-    """A mixture in `outer` for each point that spans `inner` on n items, or else a point that has none."""
+def mixtures(setting: Setting, inner: Theory, outer: Hull, n: int) -> Callable[[], dict[str, Any]] | Choices:
+    """The evidence that each point that spans `inner` on n items is in `outer`, or else one that is not."""
     chooser, space = chooser_of(inner), setting.space
     points = chooser.listed(n) if inner.size or outer.size else chooser.points(n)
     if space.ties and not (inner.size or outer.size):  # Some relabelling of a relation points down.
         points = points[~points[:, [x == pair[1] for x, pair in space.coordinates(n)]].any(axis=1)]
     orders = (outer.inner or outer).oracle(n, setting.deadline) if (outer.inner or outer).one_class else None
     halves = _halving(orders) if space == PAIRS and isinstance(orders, ListedPoints) else None
-    found, hard = [], []
-    for point in points.tolist():
+    found: list[tuple[Any, Any, Any]] = []
+    for done, point in enumerate(points.tolist()):
         setting.deadline.check()
-        rho = setting.vector(space.rho(point), n)
         if pair := halves and halves(point):
-            found.append((rho, Mixture.of([HALF, HALF], list(map(space.rho, pair)), rho)))
-        elif set(rho.values) <= {0, 1} and _is_vertex(setting, outer, rho):
-            found.append((rho, Mixture.of([Fraction(1)], [rho.values], rho)))  # type: ignore[list-item]
+            found.append((point, [HALF, HALF], list(map(space.rho, pair))))
+            continue
+        progress.report("Finding a mixture for each point", done, len(points))
+        rho = setting.vector(space.rho(point), n)
+        if set(rho.values) <= {0, 1} and _is_vertex(setting, outer, rho):
+            found.append((point, [1], [rho.values]))
+        elif isinstance(mixture := setting.certificate(outer, rho), Mixture):
+            found.append((point, mixture.weights, mixture.types))
         else:
-            hard.append(rho)
-    for done, rho in enumerate(hard):
-        progress.report("Finding a mixture for each point", done, len(hard))
-        if not isinstance(mixture := setting.certificate(outer, rho), Mixture):
             return rho
-        found.append((rho, mixture))
-    return [{"vector": list(map(to_json, rho)), "certificate": mixture.to_json()} for rho, mixture in found]
+
+    def saved(point: Any, weights: Any, types: Any) -> dict[str, Any]:
+        rho = setting.vector(space.rho(point), n)
+        return {"vector": list(map(to_json, rho)), "certificate": Mixture.of(weights, types, rho).to_json()}
+
+    return lambda: {"points": list(itertools.starmap(saved, found))}
 
 
 def _is_vertex(setting: Setting, hull: Hull, rho: Choices) -> bool:

@@ -21,7 +21,7 @@ from polycr.geometry.numbers.rationals import Rational, common_denominator
 from polycr.models.certificates import Order, Separation, Violation
 from polycr.models.theory import Hull, Theory
 from polycr.statements import lemmas
-from polycr.statements.bounds import Bound, Optimiser, local_bound
+from polycr.statements.bounds import Optimiser, local_bound
 from polycr.statements.setting import Setting, chooser_of
 from polycr.statements.solver import Proposal, Solver
 from polycr.statements.trees import Builder
@@ -63,12 +63,24 @@ class Search:
         wanted = self.formula | also
         while True:
             progress.report("Searching")
-            if self.solver.core(self._facts | also, effort) is not None:
+            if self._first("openings"):
+                candidates = self._openings()
+            elif self.solver.core(self._facts | also, effort) is None:
+                candidates = self._refine(self.solver.proposal())
+            else:
                 return None
-            proposal = self.solver.proposal()
-            for rho in itertools.chain([proposal.rho], self._refine(proposal)):
+            for rho in candidates:
                 if self.setting.holds(wanted, rho):
                     return rho
+
+    def _openings(self) -> Iterator[Choices]:
+        """An inclusion in a hull, or a linear claim on one, is often settled before z3 is asked."""
+        setting, certain = self.setting, [fact for fact in self.members if fact in self.formula]
+        for name in (fact.name for fact in certain if fact.inside):
+            yield from self._extremes(name, [row for row in self.rows if row in self.formula])
+            for outer in (fact.name for fact in certain if not fact.inside and fact.name != name):
+                if setting.models[outer].conditions(setting.n) is None and self._first(name, outer):
+                    yield from self._include(name, outer)
 
     @property
     def _facts(self) -> Formula:
@@ -84,8 +96,9 @@ class Search:
         return fresh
 
     def _refine(self, proposal: Proposal) -> Iterator[Choices]:
-        """Add lemmas against a wrong proposal, and yield vectors that are worth trying on the way."""
+        """Yield a proposal. If it will not do, add lemmas against it, and yield other vectors to try."""
         setting, rho = self.setting, proposal.rho
+        yield rho
         claimed = [fact for fact in self.members if fact in proposal.members]
         wrong = next(fact for fact in claimed if not setting.holds(frozenset([fact]), rho))
         if wrong.inside:
@@ -100,30 +113,34 @@ class Search:
         ]
         if 2 <= len(named) < setting.n:
             yield setting.extended(rho.restrict(named))
-        for row in self.rows if len(self.rows) <= _MOST_GOAL_ROWS else ():
+        before = len(self.lemmas)
+        yield from self._extremes(name, self.rows)
+        if len(self.lemmas) > before:
+            return
+        reason = setting.certificate(theory, rho)
+        if theory.conditions(setting.n) is None:
+            assert isinstance(reason, Separation)
+            bound = local_bound(setting, theory.hull, reason.coefficients)
+            if bound.inequality.holds(rho):
+                bound = Optimiser(setting, theory.hull).bound(reason.coefficients)
+            self._add(lemmas.bounded(setting, name, bound))
+            return
+        places = sorted(map(rho.position, reason.items if isinstance(reason, Violation) else rho.items))
+        for subset in itertools.combinations(range(setting.n), 3) if len(places) == 3 else [places]:
+            self._add(lemmas.some_order(setting, name, subset))
+
+    def _extremes(self, name: str, rows: list[Row]) -> Iterator[Choices]:
+        """Bound each of a few rows over a model, and yield the chooser who does best on it."""
+        setting, theory = self.setting, self.setting.models[name]
+        for row in rows if len(rows) <= _MOST_GOAL_ROWS else ():
             # One chooser's proof on a few items reads better by cases.
             size = len(setting.used(row.form[1:]))
             worth = theory.conditions(setting.n) is None or (theory.size is None and size > _FEW_ITEMS)
             if worth and size <= theory.hull.limits.check and self._first(name, row):
                 with contextlib.suppress(InputError):
                     bound = local_bound(setting, theory.hull, row.form[1:])
+                    self._add(lemmas.bounded(setting, name, bound))
                     yield setting.extended(VECTORS[setting.space].of(bound.point, bound.inequality.items))
-                    if self._cuts(name, bound, rho):
-                        return
-        reason = setting.certificate(theory, rho)
-        if theory.conditions(setting.n) is None:
-            assert isinstance(reason, Separation)
-            if not self._cuts(name, local_bound(setting, theory.hull, reason.coefficients), rho):
-                self._cuts(name, Optimiser(setting, theory.hull).bound(reason.coefficients), rho)
-            return
-        places = sorted(map(rho.position, reason.items if isinstance(reason, Violation) else rho.items))
-        for subset in itertools.combinations(range(setting.n), 3) if len(places) == 3 else [places]:
-            self._add(lemmas.some_order(setting, name, subset))
-
-    def _cuts(self, name: str, bound: Bound, rho: Choices) -> bool:
-        if not bound.inequality.holds(rho):
-            self._add(lemmas.bounded(self.setting, name, bound))
-        return not bound.inequality.holds(rho)
 
     def _push_out(self, name: str, rho: Choices, inside: list[str]) -> Iterator[Choices]:
         setting, theory = self.setting, self.setting.models[name]
@@ -171,11 +188,11 @@ class Search:
                 break
             points = lemmas.mixtures(setting, small, large, size)
             if isinstance(points, Choices):
-                yield (rho := setting.extended(points))
+                yield (rho := setting.still_outside(large, points))
                 if setting.contains(small, rho):
                     return
             elif size == setting.n:
-                self._add(lemmas.included(inner, outer, lambda: {"points": points}))  # noqa: B023
+                self._add(lemmas.included(inner, outer, points))
                 return
         if chooser_of(small) is not small and (rho_outside := by_chooser(large)) is not None:
             yield rho_outside
@@ -236,5 +253,5 @@ class Search:
 
     def _fixing(self, place: int, value: Rational) -> Formula:
         """That one coordinate has a value."""
-        unit = [int(k == place) for k in range(len(self.solver.names))]
+        unit = [int(k == place) for k in range(self.setting.space.dimension(self.setting.n))]
         return comparison([-value, *unit]) | comparison([value, *(-a for a in unit)])

@@ -1,6 +1,7 @@
 """The vectors and the models that a statement speaks of, for one number of items."""
 
 import contextlib
+import dataclasses
 import functools
 import hashlib
 import json
@@ -17,7 +18,7 @@ from polycr.choices.vectors import Choices, default_items
 from polycr.foundation.deadline import Deadline
 from polycr.geometry.numbers.rationals import Rational, primitive
 from polycr.membership import hulls
-from polycr.models.certificates import Certificate, Separation, Violation
+from polycr.models.certificates import Certificate, Mixture, Separation, Violation
 from polycr.models.theory import Hull, Theory, Union
 from polycr.syntax.facts import Formula, Member, all_of, any_of, comparison, holds
 
@@ -48,7 +49,8 @@ class Setting:
     models: dict[str, Theory]
     deadline: Deadline
     cache: bool = True
-    _verdicts: dict[Any, Certificate] = field(default_factory=dict, init=False)
+    verdicts: dict[Any, tuple[Certificate, bool]] = field(default_factory=dict)
+    """The certificates so far, each with whether it has all that `recheck` needs."""
 
     @functools.cached_property
     def items(self) -> tuple[str, ...]:
@@ -115,16 +117,30 @@ class Setting:
 
     def certificate(self, theory: Theory, rho: Choices, *, proven: bool = False) -> Certificate:
         """Why ρ is in a model or outside it. Without `proven` it may lack what only `recheck` needs."""
-        known = self._verdicts.get(key := (theory, rho.values))
-        if known is None or (proven and isinstance(known, Separation) and known.proof is None):
+        known, whole = self.verdicts.get(key := (theory, rho.values), (None, False))
+        if known is None or proven > whole:
             self.deadline.check()
-            if isinstance(theory, Hull):
-                known = hulls.decide(rho, theory, self.deadline, [], proven=proven)
-            else:
-                assert isinstance(theory, Union)
-                known = theory.fit(rho, False, self.deadline, [])
-            self._verdicts[key] = known
+            proven |= theory.space.binary and not theory.definition()  # Those proofs cost nothing.
+            known = self._decide(theory, rho, proven)
+            self.verdicts[key] = known, proven or not isinstance(known, Separation)
         return known
+
+    def _decide(self, theory: Theory, rho: Choices, proven: bool) -> Certificate:
+        if isinstance(theory, Union):
+            return theory.fit(rho, False, self.deadline, [])
+        assert isinstance(theory, Hull)
+        if theory.chooser is not theory and self.contains(theory.chooser, rho):
+            return Mixture.of([Fraction(1)], [rho.values], rho)  # type: ignore[list-item]
+        return hulls.decide(rho, theory, self.deadline, [], proven=proven)
+
+    def still_outside(self, hull: Hull, rho: Choices) -> Choices:
+        """The `extended` form of choices outside a hull, which the same inequality separates."""
+        larger = self.extended(rho)
+        reason, whole = self.verdicts[hull, rho.values]
+        assert isinstance(reason, Separation)
+        embedded = dataclasses.replace(reason, inequality=reason.inequality.embed(self.items))
+        self.verdicts[hull, larger.values] = embedded, whole
+        return larger
 
     def contains(self, theory: Theory, rho: Choices) -> bool:
         """Whether ρ is in a model."""

@@ -1,6 +1,6 @@
 """z3, which takes a model's name for a plain truth value. What it says is a guide, and no evidence."""
 
-from collections.abc import Iterable
+import functools
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -10,7 +10,7 @@ from polycr.choices.vectors import Choices
 from polycr.foundation.deadline import OutOfTime
 from polycr.statements.setting import Setting
 from polycr.statements.smtlib import term
-from polycr.syntax.facts import Fact, Formula, Member, Row
+from polycr.syntax.facts import Fact, Formula, Member, Row, opposite
 
 _FOREVER = 2**32 - 1
 
@@ -24,6 +24,32 @@ class Proposal:
 
 
 class Solver:
+    """Starts z3 only once the facts are not plainly contradictory."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting, self.opposite = setting, functools.cache(opposite)
+
+    @functools.cached_property
+    def _session(self) -> "_Session":
+        return _Session(self.setting)
+
+    def core(self, facts: Formula, effort: int = 0) -> Formula | None:
+        """Some of the facts that already contradict each other, or None if all can hold.
+
+        Raises OutOfTime at the deadline, or after `effort` steps if that is not 0.
+        """
+        self.setting.deadline.check()
+        for fact in facts:
+            if not isinstance(fact, frozenset) and self.opposite(fact) in facts:
+                return frozenset([fact, self.opposite(fact)])
+        return self._session.core(list(facts), effort)
+
+    def proposal(self) -> Proposal:
+        """The solution that `core` has just found."""
+        return self._session.proposal()
+
+
+class _Session:
     """Each fact is asserted once under a switch, so that any set of them can be tried."""
 
     def __init__(self, setting: Setting) -> None:
@@ -44,12 +70,8 @@ class Solver:
         lines += [f"(assert {each})" for each in terms]
         self.solver.add(self.z3.parse_smt2_string("".join(lines), ctx=self.context))
 
-    def core(self, facts: Iterable[Fact], effort: int = 0) -> Formula | None:
-        """Some of the facts that already contradict each other, or None if all can hold.
-
-        Raises OutOfTime at the deadline, or after `effort` steps if that is not 0.
-        """
-        z3, facts, deadline = self.z3, list(facts), self.setting.deadline
+    def core(self, facts: list[Fact], effort: int) -> Formula | None:
+        z3, deadline = self.z3, self.setting.deadline
         terms, names = [], []
         for fact in (fact for fact in facts if fact not in self.switches):
             deadline.check()
@@ -80,7 +102,6 @@ class Solver:
         )
 
     def proposal(self) -> Proposal:
-        """The solution that `core` has just found."""
         z3, model = self.z3, self.solver.model()
         values = (model.eval(x, model_completion=True).as_string() for x in self.unknowns)
         members = (

@@ -1,7 +1,6 @@
 """From facts that z3 finds contradictory to a tree of cases, whose leaves add up inequalities."""
 
 import contextlib
-import functools
 from collections import defaultdict
 from typing import Any
 
@@ -25,7 +24,6 @@ class Builder:
 
     def __init__(self, solver: Solver, goals: Formula) -> None:
         self.solver, self.setting, self.goals, self.steps = solver, solver.setting, goals, 0
-        self.opposite = functools.cache(opposite)
         space, n = self.setting.space, self.setting.n
         self.bounds = {
             o: Row(space.form({o: 1}, 0, n)) for menu in space.menus(n) for o in space.outcomes(menu)
@@ -43,7 +41,7 @@ class Builder:
         if self.steps > MAX_STEPS:
             raise LimitError(f"The proof has more than {MAX_STEPS:,} steps.")
         plain = _plain(known)
-        if (clash := self._clash(plain)) is not None:
+        if (clash := self.solver.core(plain)) is not None:
             return self._leaf(clash)
         choices: Any = (self.solver.core(known) or known) - plain
         if len(goals := choices & self.goals) == 1 and len(choices) > _FEW:
@@ -55,18 +53,12 @@ class Builder:
                     choices = core - plain
         best: Any = None
         for choice in sorted(choices, key=len):
-            dead = {option for option in choice if self._clash(plain | _plain(option)) is not None}
+            dead = {option for option in choice if self.solver.core(plain | _plain(option)) is not None}
             if best is None or len(choice) - len(dead) < len(best[0]) - len(best[1]):
                 best = choice, dead
             if len(choice) - len(dead) <= 1:
                 break
         return self._split(best[0], plain | choices, best[1])
-
-    def _clash(self, plain: Formula) -> Formula | None:
-        """Some rows or members that contradict each other."""
-        self.setting.deadline.check()
-        pairs = ([fact, other] for fact in plain if (other := self.opposite(fact)) in plain)
-        return frozenset(next(pairs, ())) or self.solver.core(plain)
 
     def _split(self, choice: frozenset[Formula], kept: Formula, dead: set[Formula]) -> Split:
         """Cases that end at once come first, then those on items that stand close, for others to build on."""
@@ -82,7 +74,7 @@ class Builder:
     def _leaf(self, clash: Formula) -> Refutation:
         """Give the strict rows as much room as can be. The multipliers show that there is none."""
         for fact in clash:
-            if (other := self.opposite(fact)) in clash:
+            if (other := opposite(fact)) in clash:  # type: ignore[arg-type]
                 if isinstance(fact, Member):
                     return Refutation({"both": fact.name}, frozenset([fact, other]))
                 return Refutation.adding({fact: 1, other: 1})  # type: ignore[dict-item]

@@ -15,7 +15,7 @@ def holds(name):
     return CLAIMS[name].altered("", **small).run(jobs=1).holds
 
 
-@pytest.mark.parametrize("name", ["minkowski", "dual-lemma", "theorem-1", "three-item-facets"])
+@pytest.mark.parametrize("name", ["minkowski", "dual-lemma", "theorem-1"])
 def test_a_claim_on_wu_fails_with_the_points_of_mu(name, monkeypatch):
     monkeypatch.setattr(evidence, "vertices", lambda model, n: pc.vertices({"wu": "mu"}.get(model, model), n))
     assert not holds(name)
@@ -27,11 +27,22 @@ def test_the_minimum_in_the_dual_lemma_is_taken_over_the_points(monkeypatch):
     assert [line.startswith("FALSE") for line in lines if "minimum" in line] == [True] * 3
 
 
-@pytest.mark.parametrize("name", ["triangle-facets", "triangle-polytope"])
-def test_a_table_that_cuts_off_a_point_is_no_evidence(name, monkeypatch):
+def test_a_table_that_cuts_off_a_point_is_no_evidence(monkeypatch):
     monkeypatch.setattr(evidence, "vertices", lambda model, n: pc.vertices("wu", n))
-    first = next(CLAIMS[name].check())
-    assert not first[0] and "violates" in first[1]
+    right, text = evidence.table_is_right("ru", 4)
+    assert not right and "violates" in text
+
+
+@pytest.mark.parametrize("name", ["three-item-facets", "cmu-in-cwu", "triangle-facets", "regularity"])
+@pytest.mark.parametrize("spoilt", ["certificate", "question"])
+def test_a_statement_needs_a_certificate_for_that_very_statement(name, spoilt, monkeypatch):
+    if spoilt == "question":
+        monkeypatch.setattr(evidence, "prove", lambda claim, n, **_: pc.prove("wu", n, given="mu"))
+    else:
+        monkeypatch.setattr(
+            evidence, "recheck", lambda found: pc.recheck.recheck({**found.to_json(), "certificate": {}})
+        )
+    assert not next(CLAIMS[name].check())[0]
 
 
 @pytest.mark.parametrize(
@@ -44,9 +55,6 @@ def test_a_table_that_cuts_off_a_point_is_no_evidence(name, monkeypatch):
         ("monte-carlo-direction", ("css", False, False)),
         ("seven-item-example", ("ss", False, True)),
         ("seven-item-example", ("ss", False, False)),
-        ("ru-in-css", ("ru", False, True)),
-        ("css-in-cmu", ("css", False, True)),
-        ("cmu-in-cwu", ("wu", False, True)),
         ("type-bound", ("css", False, True)),
     ],
 )
@@ -108,7 +116,6 @@ def test_the_first_loop_example_needs_a_representation(monkeypatch):
     assert not holds("loop-examples")
 
 
-@pytest.mark.parametrize("name", ["regularity", "choice-reversal"])
-def test_a_claim_on_menus_needs_its_certificates(name, monkeypatch):
+def test_a_claim_on_menus_needs_its_certificates(monkeypatch):
     monkeypatch.setattr(menus, "recheck_menus", lambda saved: saved["model"] != "css")
-    assert not holds(name)
+    assert not holds("choice-reversal")
