@@ -24,7 +24,7 @@ def degenerate_rows(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(12), *(pytest.param(k, marks=pytest.mark.slow) for k in range(12, 150))]
+    "seed", [pytest.param(k, marks=[] if k in (*range(8), 17, 21) else pytest.mark.slow) for k in range(150)]
 )
 def test_each_closed_face_is_cut_out_by_the_facets_known_at_that_moment(seed, monkeypatch):
     rows = degenerate_rows(seed)

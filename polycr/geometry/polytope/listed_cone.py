@@ -6,7 +6,7 @@ dual of that. So one piece of code serves both directions.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -102,6 +102,7 @@ class ListedCone:
             jobs=self.jobs,
         )
         quotient = Quotient(lines)
+        self._incidence = self._incidence or partial(incidence, rows=rays)
         return Span(sorted_tuples(quotient.reduce_all(rays)), quotient)
 
     @property

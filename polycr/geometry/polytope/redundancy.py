@@ -92,7 +92,7 @@ def needed_by_incidence(on: np.ndarray, count: int) -> tuple[list[int], list[int
     return extreme, np.flatnonzero(sizes == count).tolist()
 
 
-def incidence(normals: Sequence[Vector], rows: Sequence[Vector]) -> np.ndarray:
+def incidence(normals: Sequence[Vector], rows: Sequence[Vector] | np.ndarray) -> np.ndarray:
     """For each normal, the rows that are orthogonal to it, as packed bits."""
     on = np.zeros((len(normals), (len(rows) + 7) // 8), np.uint8)
     if not on.size:

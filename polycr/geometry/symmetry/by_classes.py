@@ -6,7 +6,7 @@ turns with it. So a quick conversion pays nothing, and a slow one never starts a
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 import flint
@@ -16,7 +16,7 @@ from polycr.foundation import progress
 from polycr.foundation.deadline import Deadline, OutOfTime
 from polycr.foundation.errors import LimitError
 from polycr.foundation.parallel import workers
-from polycr.geometry.numbers.linear import Rows, Vector, dot, integers, pivot_columns, product
+from polycr.geometry.numbers.linear import Rows, Vector, dot, integers, pivot_columns, primitive_rows, product
 from polycr.geometry.numbers.machine import as_array, magnitude
 from polycr.geometry.numbers.rationals import primitive
 from polycr.geometry.symmetry import detection
@@ -27,8 +27,8 @@ from polycr.geometry.symmetry.groups import MAX_WIDTH
 Plain = TypeVar("Plain")
 
 MAX_LISTED_ENTRIES = 500_000_000
-PATIENCE, _PATIENCE_A_PAIR = 0.15, 5e-8
-_LEAST_ORDER = 8
+PATIENCE, _PATIENCE_A_PAIR = 0.25, 5e-8
+_LEAST_ORDER, _FIRST_DESCENT_LEVEL = 8, 2
 
 
 class ClassSearch:
@@ -43,9 +43,7 @@ class ClassSearch:
         from polycr.geometry.symmetry.faces import Descent
 
         self.rows, self.group, self.jobs, self._level = integers(rows), group, jobs, 0
-        if magnitude(table := self.rows) > 100:
-            # In a basis of the rows themselves, an awkward image of a cone is as small as the cone.
-            table = min(table, detection.own_coordinates(self.rows)[0], key=magnitude)
+        table = _shortened(self.rows)
         columns = np.ascontiguousarray(as_array(table.tolist(), table.shape[1]).T)
         if len(columns) < 4 or (positive := positive_normal(table.tolist())) is None:
             raise OverflowError
@@ -53,40 +51,56 @@ class ClassSearch:
         self.search = Search(lambda: cone)
         self._descent = Descent(self.search)
 
-    def run(self, deadline: Deadline) -> None:
-        """Work until the list is proven complete or the deadline passes. The next call goes on from there."""
+    def run(self, deadline: Deadline, to_list: bool) -> None:
+        """Work until the classes are proven complete or the deadline passes. The next call goes on.
+
+        If they are `to_list`, raises LimitError as soon as they are too large for that.
+        """
         search = self.search
 
         def watch() -> None:
+            if (
+                to_list
+                and search.facet_count * max(search.cone.width, len(self.rows) // 8) > MAX_LISTED_ENTRIES
+            ):
+                raise LimitError(
+                    f"The other description has at least {search.facet_count:,} rows, too many to list. "
+                    "Ask for their classes, with hull --classes or Polytope.classes()."
+                )
             progress.report(f"{search.facet_count:,} in {len(search.classes):,} classes, not yet complete")
 
         with workers(self.jobs) as pool:
             while not search.complete:
                 started = time.monotonic()
+                self._level = max(self._level, min((o.level for o in search.pending.values()), default=0))
                 search.run(deadline, pool, watch, last_level=self._level)
-                if self._level >= 2:
-                    turn = Deadline(max(4**self._level / 4, time.monotonic() - started), deadline)
+                if self._level >= _FIRST_DESCENT_LEVEL:
+                    # A descent is shallow, and likely to win, where a facet has few generators a dimension.
+                    few = any(o.incidence <= 8 * search.cone.width for o in search.pending.values())
+                    turn = Deadline(max(few * 4.0**self._level, time.monotonic() - started), deadline)
                     while not search.complete and self._descent.run(turn, watch):
                         search.run(deadline, pool, watch, last_level=self._level)
+                watch()
                 if deadline.passed:
                     return
                 self._level += 1
 
+    def slacks(self) -> np.ndarray:
+        """For one facet of each known class, its primitive values on the rows."""
+        cone = self.search.cone
+        return cone.features(as_array([orbit.normal for orbit in self.search.classes.values()], cone.width))
+
     def normals(self) -> np.ndarray:
         """The primitive normals of all known facets."""
-        cone, orbits = self.search.cone, self.search.classes.values()
-        count, basis = self.search.facet_count, pivot_columns(self.rows.T.tolist())
-        if count * max(cone.width, len(self.rows) // 8) > MAX_LISTED_ENTRIES:
-            raise LimitError(
-                f"The other description has {count:,} rows, which are too many to list. "
-                "Ask for the classes, with --classes or Polytope.classes()."
-            )
-        slacks = (cone.features(as_array([orbit.normal], cone.width)) for orbit in orbits)
-        parts = [self.group.orbit(row[0], math.inf)[:, basis] for row in slacks]
-        inverse, _ = flint.fmpz_mat(self.rows[basis].T.tolist()).inv().numer_denom()
-        back = integers(primitive(map(int, inverse.entries()))).reshape(cone.width, -1)
-        normals = product(np.vstack(parts), back)
-        return normals // np.gcd.reduce(normals, axis=1, keepdims=True)
+        return with_slacks(self.rows, (self.group.orbit(row, math.inf) for row in self.slacks()))
+
+
+def with_slacks(rows: np.ndarray, blocks: Iterable[np.ndarray]) -> np.ndarray:
+    """The primitive normals that have these values on some rows of full rank, up to positive factors."""
+    basis = pivot_columns(rows.T.tolist())
+    inverse, _ = flint.fmpz_mat(rows[basis].T.tolist()).inv().numer_denom()
+    back = integers(primitive(map(int, inverse.entries()))).reshape(len(basis), -1)
+    return primitive_rows(product(np.vstack([block[:, basis] for block in blocks]), back))
 
 
 class Race(Deadline):
@@ -101,10 +115,11 @@ class Race(Deadline):
         patience: float,
         jobs: int | None,
         parent: Deadline | None = None,
+        to_list: bool = False,
     ) -> None:
         super().__init__(parent=parent)
         self.rival: ClassSearch | None = None
-        self._prepare, self._jobs = prepare, jobs
+        self._prepare, self._jobs, self._to_list = prepare, jobs, to_list
         self._left, self._seconds, self._looked = patience, 0.25, time.monotonic()
 
     def check(self) -> None:
@@ -127,7 +142,7 @@ class Race(Deadline):
                     return
                 self.rival = ClassSearch(rows, group, self._jobs)
             share = min(self.rival.group.order, 2**24) ** 0.25 / 4
-            self.rival.run(Deadline(None if whole else share * self._seconds, self))
+            self.rival.run(Deadline(None if whole else share * self._seconds, self), self._to_list)
         except OverflowError:
             self.rival = None
             return
@@ -162,10 +177,14 @@ def with_symmetries(
             return whole, Chain(detection.linear_symmetries(whole, symmetry), len(rows))
         distinct = [row for row in dict.fromkeys(map(primitive, rows)) if any(row)]
         marks, choices = [0] * len(distinct), detection.scalings(distinct)
+        # Longer entries would overflow in the search. A few rows tell.
+        choices = [c for c in choices if magnitude(_shortened(integers(c[: 2 * len(c[0])]))) < 2**30]
+        if not choices:
+            raise OverflowError
         groups = [detection.find_symmetries(scaled, marks, deadline) for scaled in choices]
         return max(zip(choices, groups), key=lambda choice: choice[1].order)
 
-    race = Race(prepare, PATIENCE + _PATIENCE_A_PAIR * len(rows) ** 2 * (not symmetry), jobs)
+    race = Race(prepare, PATIENCE + _PATIENCE_A_PAIR * len(rows) ** 2 * (not symmetry), jobs, to_list=True)
     try:
         if at_once and symmetry:
             race.take_turn(whole=True)
@@ -175,6 +194,11 @@ def with_symmetries(
         if not (race.rival and race.rival.search.complete):
             raise
     return race.rival.normals()
+
+
+def _shortened(rows: np.ndarray) -> np.ndarray:
+    """The rows, in a basis of their own if that is shorter. It undoes an awkward linear map."""
+    return min(rows, detection.own_coordinates(rows)[0], key=magnitude) if magnitude(rows) > 100 else rows
 
 
 def least_squares(rows: list[list[int]]) -> Vector:

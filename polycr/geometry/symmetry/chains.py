@@ -180,14 +180,20 @@ class Chain:
         if size * self.width > most_entries:
             raise OverflowError
         narrow: np.ndarray = vector.astype(np.int8 if np.abs(vector).max() < 128 else np.int64)
+        # A short orbit is reached sooner by repeating the generators than by trying every way.
+        repeated = (
+            [np.vstack([np.arange(self.width), self.generators])] * size if size < len(ways) // 8 else []
+        )
         # Images are told apart by a hash. One that a collision loses is missed in the count.
         for seed in itertools.count():
             images, noise = narrow[None], _noise(self.width, seed)
-            for steps in np.split(ways, starts[1:-1]):
+            for steps in repeated or np.split(ways, starts[1:-1]):
                 if len(images) == size:
                     break
                 hashes = np.einsum("ij,kj->ki", images, np.take(noise, _inverses(steps)))
-                step, source = divmod(np.sort(np.unique(hashes, return_index=True)[1]), len(images))
+                order = hashes.argsort(axis=None)
+                fresh = np.append(True, np.diff(hashes.flat[order]) != 0)
+                step, source = divmod(np.sort(order[fresh]), len(images))
                 parts = np.split(source, np.searchsorted(step, range(1, len(steps))))
                 images = np.vstack([images[part][:, way] for part, way in zip(parts, steps)])
             if len(images) == size:

@@ -1,5 +1,6 @@
 """The extreme rays of a cone, as one of each class under the symmetries of its rows."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -20,9 +21,9 @@ from polycr.geometry.numbers.linear import (
     pivot_columns,
     primitive_rows,
     product,
+    tuples,
 )
-from polycr.geometry.numbers.rationals import primitive
-from polycr.geometry.symmetry.by_classes import PATIENCE, Race, least_squares, positive_normal
+from polycr.geometry.symmetry.by_classes import PATIENCE, Race, least_squares, positive_normal, with_slacks
 from polycr.geometry.symmetry.chains import Chain, orbit_labels
 from polycr.geometry.symmetry.detection import (
     Permutations,
@@ -134,35 +135,26 @@ class SymmetricCone:
             else:
                 rays = completed_cone(primitive_rows(table), race).generators()[0]
         except OutOfTime:
-            search = race.rival and race.rival.search
-            orbits = list(search.classes.values()) if search else []
-            tight = np.array([search.cone.slacks(o.normal) == 0 for o in orbits if search], bool)
-            sizes, complete, known = [orbit.size for orbit in orbits], bool(search and search.complete), {}
+            if race.rival is None:
+                return [], False
+            search, slacks = race.rival.search, race.rival.slacks()
+            sizes, complete = [orbit.size for orbit in search.classes.values()], search.complete
         else:
-            tight = np.vstack(
-                [product(part, table.T) == 0 for part in np.array_split(rays, len(rays) // 4096 + 1)]
-            )
-            known = dict(zip(_names(tight), range(len(rays))))
-            moves = [[known[name] for name in _names(tight[:, move])] for move in group.generators]
-            first, counts = np.unique(orbit_labels(moves, len(rays)), return_counts=True)
-            tight, sizes, complete = tight[first], counts.tolist(), True
-        if not sizes:
-            return [], complete
+            first, counts = np.unique(_labels(rays, table, group), return_counts=True)
+            slacks, sizes, complete = primitive_rows(product(rays[first], table.T)), counts.tolist(), True
         if group.order > 1 and not cddlib.is_small(len(rows), width):
-            # The representative must not depend on who won the race.
-            tight = group.canonical(tight)[0] > 0
-        chosen = [
-            rays[known[name]].tolist() if known else _ray(table, on) for name, on in zip(_names(tight), tight)
-        ]
-        lifted = product(integers(chosen), basis).tolist()
-        return list(map(RayClass, map(primitive, lifted), sizes, tight)), complete
+            with contextlib.suppress(OverflowError):  # A representative must not depend on who won the race.
+                slacks = -group.canonical(-slacks)[0]
+        lifted = tuples(primitive_rows(product(with_slacks(table, [slacks]), basis)))
+        return list(map(RayClass, lifted, sizes, slacks == 0)), complete
 
 
-def _names(tight: np.ndarray) -> list[bytes]:
-    return row_keys(np.packbits(tight, axis=1))
+def _labels(rays: np.ndarray, table: np.ndarray, group: Chain) -> np.ndarray:
+    """For each of all the rays, the first of its orbit. A ray is known by the rows that vanish on it."""
+    tight = np.vstack([product(part, table.T) == 0 for part in np.array_split(rays, len(rays) // 4096 + 1)])
 
+    def names(on: np.ndarray) -> list[bytes]:
+        return row_keys(np.packbits(on, axis=1))
 
-def _ray(table: np.ndarray, tight: np.ndarray) -> Vector:
-    """The extreme ray on which just these rows vanish."""
-    (ray,) = nullspace(table[tight].tolist(), table.shape[1])
-    return ray if dot(table[tight.argmin()].tolist(), ray) > 0 else tuple(-entry for entry in ray)
+    places = dict(zip(names(tight), range(len(rays))))
+    return orbit_labels(([places[name] for name in names(tight[:, g])] for g in group.generators), len(rays))

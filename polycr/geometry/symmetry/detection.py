@@ -22,7 +22,7 @@ from polycr.geometry.symmetry.chains import Chain
 Permutations = Sequence[Sequence[int]]
 
 MAX_ROWS = 10_000
-_MAX_EDGES = 3_000_000
+_FIRST_DEGREE, _MAX_EDGES = 16, 3_000_000
 _MODULUS = 2**21
 
 
@@ -87,7 +87,7 @@ def scalings(rows: Rows, points: bool = False) -> list[list[Vector]]:
 def find_symmetries(rows: Rows, marks: Sequence[int], deadline: Deadline) -> Chain:
     """The linear symmetries that keep the marks of distinct rows of full rank. Each generator is verified.
 
-    The rarest values of vᵢᵀ(VᵀV)⁻¹vⱼ colour a graph, whose automorphisms include the symmetries. More
+    Each row's rarest values of vᵢᵀ(VᵀV)⁻¹vⱼ colour a graph, whose automorphisms include the symmetries. More
     values join until each automorphism is linear. Past the limits above, the result may be a subgroup.
     """
     if len(rows) > MAX_ROWS:
@@ -99,10 +99,10 @@ def find_symmetries(rows: Rows, marks: Sequence[int], deadline: Deadline) -> Cha
             break
     right = left @ np.array([list(map(int, row)) for row in gram.inv().tolist()]) % prime
 
-    def blocks() -> Iterator[np.ndarray]:
-        """The matrix of values. Its sums stay under 2⁵³, so floats hold them exactly."""
+    def blocks(some: np.ndarray) -> Iterator[np.ndarray]:
+        """Rows of the matrix of values. The sums stay under 2⁵³, so floats hold them exactly."""
         columns = right.T.astype(float)
-        for part in np.array_split(left.astype(float), len(rows) ** 2 // 2**21 + 1):
+        for part in np.array_split(some.astype(float), len(some) * len(rows) // 2**21 + 1):
             deadline.check()
             yield (part @ columns).astype(np.int64) % prime
 
@@ -110,28 +110,36 @@ def find_symmetries(rows: Rows, marks: Sequence[int], deadline: Deadline) -> Cha
     if len(set(colours.tolist())) == len(rows):
         return Chain([], len(rows))
     counts, sums = np.zeros(prime, np.int64), []
-    for block in blocks():
+    for block in blocks(left):
         np.add.at(counts, block.ravel(), 1)
         sums.append((block * block >> 7).sum(axis=1))
     colours = np.unique([colours, np.concatenate(sums)], axis=1, return_inverse=True)[1].ravel()
     if colours.max() == len(rows) - 1:
         return Chain([], len(rows))
-    kinds = np.flatnonzero(counts)
-    kinds = kinds[np.argsort(counts[kinds], kind="stable")[:-1]]  # The commonest value follows from the rest.
-    reach, edges = np.cumsum(counts[kinds]) // 2, 16 * len(rows)
+    # Rows of one colour are taken to hold the same values. The commonest value follows from the rest.
+    samples, commonest = (
+        left[np.unique(colours, return_index=True)[1][np.bincount(colours) > 1]],
+        counts.argmax(),
+    )
+    chosen, degree = np.zeros(0, np.int64), _FIRST_DEGREE
     while True:
-        taken = int(np.searchsorted(reach, edges)) + 1
-        candidates, order = _automorphisms(blocks(), kinds[:taken], colours)
-        verified = linear_symmetries(rows, candidates)
-        if len(verified) == len(candidates) or taken >= len(kinds) or reach[taken] > _MAX_EDGES:
-            return Chain(verified, len(rows), order, deadline)
-        edges = min(4 * reach[taken - 1], _MAX_EDGES)
+        rarest = (np.sort(counts[block] * prime + block)[:, :degree] % prime for block in blocks(samples))
+        kinds = np.setdiff1d(np.concatenate(list(rarest), axis=None), commonest)
+        kinds = kinds[np.argsort(counts[kinds], kind="stable")]
+        kinds = kinds[np.cumsum(counts[kinds]) <= 2 * _MAX_EDGES]
+        if len(kinds) > len(chosen) or degree == _FIRST_DEGREE:
+            chosen, (graph, painted) = kinds, _graph(blocks(left), kinds, colours)
+            candidates = [images[: len(rows)] for images in graph.automorphism_group(color=painted)]
+            verified = linear_symmetries(rows, candidates)
+        if len(verified) == len(candidates):
+            return Chain(verified, len(rows), graph.count_automorphisms(color=painted), deadline)
+        if degree >= len(rows):
+            return Chain(verified, len(rows), None, deadline)
+        degree *= 4
 
 
-def _automorphisms(
-    blocks: Iterable[np.ndarray], kinds: np.ndarray, colours: np.ndarray
-) -> tuple[list[list[int]], int]:
-    """Generators and the number of the permutations that keep the colours and the places of some values.
+def _graph(blocks: Iterable[np.ndarray], kinds: np.ndarray, colours: np.ndarray) -> tuple[Any, list[int]]:
+    """A graph and its points' colours, whose automorphisms keep the colours and the places of some values.
 
     bliss colours no edges, so each binary digit of a value's number gets its own copy of the points.
     """
@@ -146,9 +154,7 @@ def _automorphisms(
         edges += [pairs[coded >> k & 1 == 1] + [start + k * count, k * count] for k in range(layers)]
         start += len(block)
     graph = _igraph_core().GraphBase(layers * count, np.vstack(edges).tolist())
-    painted = np.concatenate([colours + layer * count for layer in range(layers)]).tolist()
-    generators = [images[:count] for images in graph.automorphism_group(color=painted)]
-    return generators, graph.count_automorphisms(color=painted)
+    return graph, np.concatenate([colours + layer * count for layer in range(layers)]).tolist()
 
 
 def _igraph_core() -> Any:
