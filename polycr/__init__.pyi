@@ -28,6 +28,7 @@ from .foundation.errors import PolycrError as PolycrError
 from .foundation.progress import show_progress as show_progress
 from .geometry.polytope.polyhedra import Polytope as Polytope
 from .io.choices import read_choices as read_choices
+from .io.examples import example as example
 from .io.polyhedra.files import read_polytope as read_polytope
 from .io.polyhedra.files import write_polytope as write_polytope
 from .io.yes_no import read_yes_no as read_yes_no
@@ -43,6 +44,7 @@ from .models.lookup import model as model
 from .models.regions import region_inequalities as region_inequalities
 from .present.export import write_table as write_table
 from .present.plots.canvas import save_figure as save_figure
+from .present.plots.evidence import plot_evidence as plot_evidence
 from .present.plots.grid import plot_rank_grid as plot_rank_grid
 from .present.plots.hasse import plot_dominance as plot_dominance
 from .present.plots.hasse import plot_nesting as plot_nesting

@@ -1,11 +1,13 @@
 """Every verb on every kind of model, against the sets that `model_kinds` writes out."""
 
+import base64
 import copy
 import csv
 import itertools
 import json
 import math
 import random
+import re
 from fractions import Fraction as F
 
 import numpy as np
@@ -270,6 +272,19 @@ def test_prove_tells_a_model_from_its_hull(kind, model):
         f"{name} iff {' and '.join(stated)}", kind.n, models={"own": model.hull}, menus=not model.space.binary
     )
     assert same.holds and all(recheck(saved(found)).valid for found in (inside, convex, same))
+
+
+def test_the_report_weighs_tests_and_certifies_it(kind, model, folder, cli, tmp_path):
+    rho = next(rho for rho in vectors(kind, model, 60) if not kind.holds(rho.values))
+    data, path = experiment(rho, tmp_path / "e.csv", subjects=1, trials=6), tmp_path / "report.html"
+    done = cli("report", data, "--model", *kind.words(folder), "--draws", 19, "--time-limit", 600, "-o", path)
+    assert done.status == 0, done.err
+    page, group = path.read_text("utf-8"), pc.read_choices(data).groups[0]
+    verdicts = json.loads(base64.b64decode(re.search(r'base64,([^"]*)', page)[1]))
+    assert recheck(verdicts).valid and verdicts["results"] == [saved(pc.check(group, model))]
+    assert "Not tested" not in page and "<td></td><td><span" not in page and "predictive success" in page
+    assert ("<svg" in page) != ("no Bayes factors" in page)
+    assert "<svg" in page or kind.convex and kind.hull.equations
 
 
 def test_the_commands_take_it(kind, model, folder, cli, tmp_path):

@@ -22,6 +22,7 @@ COMMANDS = {
     "vertices": "list a model's {0,½,1} points or extreme points, by class",
     "facets": "compute a hull's facet table, with a proof that it is complete",
     "volume": "compute a model's exact share of the unit cube",
+    "example": "write out a file of simulated choices",
     "read": "show what polycr reads in a file of choices",
     "check": "decide whether choices fit a model, with a certificate",
     "prove": "decide a statement about all choices among n items, with a certificate",

@@ -20,6 +20,7 @@ _FIGURES = {
     "dominance": "the Hasse diagram of ranking-dominance on a loop",
     "nesting": "the Hasse diagram of the models under inclusion",
     "violations": "the shares of subsets that violate each model",
+    "evidence": "the Bayes factors of each group and model",
     "power": "the power curves of a simulation",
 }
 _SOLIDS = ("models", "difficulty", "hardest")
@@ -57,6 +58,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--sizes", default="3,4,5", help="the sizes of the subsets (default: 3,4,5)"
     )
     choices.add_options(of["violations"])
+    of["evidence"].add_argument("file", metavar="FILE", help="a file of counts or trials")
+    of["evidence"].add_argument("--model", metavar="M,M", help="as for `polycr compare`")
+    options.add_variants(of["evidence"])
+    choices.add_options(of["evidence"])
     of["power"].add_argument("file", metavar="FILE", help="the saved output of `polycr simulate --json`")
     for name, figure in of.items():
         figure.add_argument(
@@ -114,12 +119,18 @@ def _solids(args: argparse.Namespace) -> "Figure":
 
 
 def _flat(args: argparse.Namespace) -> "Figure":
-    from polycr.present.plots import grid, hasse, rates
+    from polycr.present.plots import evidence, grid, hasse, rates
 
     if args.figure == "nesting":
         return hasse.plot_nesting(args.n)
     if args.figure == "power":
         return rates.plot_power(args.file)
+    if args.figure == "evidence":
+        from polycr.evidence.comparison import compare
+
+        data = _read(args)
+        found = compare(data, options.models(args, data.groups[0].items), relative_error=0.05)
+        return evidence.plot_evidence(found)
     if args.figure == "violations":
         from polycr.membership.screening.counting import screen
 

@@ -1,11 +1,14 @@
 """`polycr report`: one HTML page on a file of choices."""
 
 import argparse
+import os
 from pathlib import Path
 
-from polycr.cli import choices, options
+from polycr.cli import choices, idle, options
 from polycr.foundation import progress
 from polycr.foundation.errors import InputError
+
+_FOR_COUNTS = ("level", "draws", "prior", "seed", "jobs")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -13,30 +16,44 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a file of choices, or - for standard input")
     parser.add_argument("-o", "--output", default="report.html", metavar="PATH", help="default: report.html")
     parser.add_argument("--title", help="the page's heading (default: from the file's name)")
-    parser.add_argument("--model", metavar="M,M", help=f"some of {options.MODEL_HELP} (default: all)")
-    parser.add_argument("--sizes", help="the sizes of the subsets to screen (default: 3,4,5)")
-    parser.add_argument("--level", type=float, help="the level of the test (default: 0.05)")
-    parser.add_argument("--draws", type=int, metavar="N", help="the draws of the test (default: 999)")
-    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each verdict (default: 30)")
+    parser.add_argument(
+        "--model", metavar="M,M", help=f"{options.MODEL_HELP}; several with commas (default: the first seven)"
+    )
+    options.add_variants(parser)
+    parser.add_argument("--sizes", metavar="K,…", help="the sizes of the subsets to screen (default: 3,4,5)")
+    parser.add_argument("--level", metavar="ALPHA", help="the level of the tests (default: 0.05)")
+    parser.add_argument(
+        "--draws", type=int, metavar="N", help="the draws of the resampling test (default: 999)"
+    )
+    parser.add_argument("--prior", metavar="A", help="the prior of the Bayes factors, as in `polycr compare`")
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="for each verdict, and for each model's Bayes factors on up to 50 groups (default: 30)",
+    )
     options.add_shared(parser, "seed", "jobs", "no-cache")
     choices.add_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     """Write the page."""
-    from polycr.present.report.page import write_report
+    from polycr.present.report.page import MODELS, write_report
 
-    if Path(args.output).resolve() == Path(args.file).resolve():
-        raise InputError(f"The report would replace {args.file}. Give -o another path.")
-    given = {name: getattr(args, name) for name in ("title", "level", "draws", "time_limit", "seed", "jobs")}
+    for source in (args.file, args.model or "", *options.split(args.model or "")):
+        if os.path.isfile(source) and os.path.exists(args.output) and os.path.samefile(source, args.output):
+            raise InputError(f"The report would replace {source}. Give -o another path.")
+    given = {name: getattr(args, name) for name in ("title", *_FOR_COUNTS, "time_limit")}
     if args.title is None and args.file != "-":
         given["title"] = f"Choices in {Path(args.file).name}"
-    if args.model is not None:
-        given["models"] = options.split(args.model)
     if args.sizes is not None:
         given["sizes"] = options.integers(args.sizes, "--sizes")
     chosen = {name: value for name, value in given.items() if value is not None}
-    write_report(choices.read(args), args.output, cache=not args.no_cache, **chosen)
+    data = choices.read(args)
+    models = options.models(args, data.groups[0].items, MODELS)
+    write_report(data, args.output, models=models, cache=not args.no_cache, **chosen)
     progress.clear()
+    if not any(group.responses.all() for group in data.groups):
+        idle.say((f"--{name}" for name in _FOR_COUNTS if given[name]), "on shares without counts")
     print(f"Wrote {args.output}")
     return 0

@@ -1,6 +1,7 @@
 """Dealing a group's data into two independent halves."""
 
 import dataclasses
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,6 @@ def halves(
     group: ChoiceGroup, unit: str, rng: np.random.Generator, space: Space = PAIRS
 ) -> tuple[ChoiceGroup, ChoiceGroup]:
     """Deal the subjects, or each record's responses, into two halves."""
-    menus = {} if space.binary else counts_by_menu(group)
     if unit == "subjects":
         subjects = subjects_in(group, space)
         if len(subjects) < 2 * MIN_SUBJECTS:
@@ -26,7 +26,7 @@ def halves(
                 "Test the whole sample, or use --resample responses."
             )
         order, middle = rng.permutation(subjects), len(subjects) // 2
-        return _of_subjects(group, menus, order[:middle]), _of_subjects(group, menus, order[middle:])
+        return of_subjects(group, order[:middle]), of_subjects(group, order[middle:])
     counts = outcome_counts(group)
     wins, ties, losses = counts.T
     # An odd response goes to either half by a coin.
@@ -34,6 +34,7 @@ def halves(
     won = rng.hypergeometric(wins, ties + losses, taken)
     tied = rng.hypergeometric(ties, losses, taken - won)
     first = np.column_stack([won, tied, taken - won - tied])
+    menus = {} if space.binary else counts_by_menu(group)
     early: _Menus = {menu: {} for menu in menus}
     late: _Menus = {menu: {} for menu in menus}
     for menu, own in menus.items():
@@ -50,8 +51,9 @@ def within(group: ChoiceGroup, items: tuple[str, ...]) -> ChoiceGroup:
     return _with_menus(_keeping(group, inside[group.pair]), menus)
 
 
-def _of_subjects(group: ChoiceGroup, menus: _Menus, subjects: np.ndarray) -> ChoiceGroup:
-    chosen = set(subjects.tolist())
+def of_subjects(group: ChoiceGroup, subjects: Any) -> ChoiceGroup:
+    """The records of some subjects, given by position."""
+    chosen, menus = set(subjects), counts_by_menu(group)
     kept = {menu: {who: own[who] for who in own if who in chosen} for menu, own in menus.items()}
     return _with_menus(_keeping(group, np.isin(group.subject, subjects)), kept)
 

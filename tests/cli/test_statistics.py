@@ -71,6 +71,18 @@ def test_a_file_of_weights_is_a_matrix_or_its_diagonal(cli, tmp_path, text):
     assert result["results"][0]["distance"] == pytest.approx(2 * 0.7 / 3**0.5)
 
 
+def test_a_code_for_no_response_is_left_out_of_a_yes_no_task(cli, tmp_path):
+    (path := tmp_path / "task.csv").write_text("subject,item,response\n1,tea,1\n2,tea,0\n2,tea,9\n")
+    assert "--no-response" in cli("tastes", path).err
+    assert cli("tastes", path, "--no-response", 9, "--json").json["degrees_of_freedom"] == 2
+
+
+@pytest.mark.parametrize("words", [("test", LUNCH, "--model", "ru"), ("simulate", "--runs", 1, "--shift", 0)])
+def test_jobs_beside_a_scheduler_is_pointed_out(cli, cluster, words):
+    done = cli(*words, "--draws", 19, "--jobs", 1, "--scheduler", cluster.scheduler_address)
+    assert done.status == 0 and "--jobs has no effect" in done.err
+
+
 def test_simulate_prints_one_row_for_each_combination(cli):
     words = (
         "--subjects",

@@ -1,6 +1,8 @@
 """The colours and the blank figure that all plots share, and saving."""
 
 import io
+import re
+import warnings
 from pathlib import Path
 
 import matplotlib
@@ -57,6 +59,16 @@ def rendered(figure: Figure, format: str, *, dpi: int) -> bytes:
     with matplotlib.rc_context({"svg.hashsalt": "polycr", "pdf.fonttype": 42}):
         figure.savefig(content, format=format, dpi=dpi, metadata=_METADATA[format])
     return content.getvalue()
+
+
+def inline(figure: Figure) -> str:
+    """An <svg> element for an HTML page. Its text stays text, which the browser's fonts draw."""
+    with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        drawn = rendered(figure, "svg", dpi=72).decode()
+    box = re.search(r'viewBox="[^"]*"', drawn)
+    assert box is not None
+    return f"<svg {box[0]}>{drawn.partition('</metadata>')[2]}"
 
 
 def save_figure(figure: Figure, path: PathLike, *, dpi: int = 150) -> None:

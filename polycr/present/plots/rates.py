@@ -10,7 +10,6 @@ from matplotlib.ticker import PercentFormatter
 
 from polycr.foundation.errors import InputError
 from polycr.foundation.files import PathLike, read_bytes
-from polycr.models.catalogue import model_named
 from polycr.present.plots.canvas import COLOURS, GREY, blank, literal
 
 if TYPE_CHECKING:
@@ -26,13 +25,14 @@ def plot_violations(screening: "Screening") -> Figure:
     if not rows:
         raise InputError("No subset of these sizes has all its pairs observed. Choose smaller sizes.")
     models = list(dict.fromkeys(model for row in rows for model in row.violations))
+    names = {str(theory): theory.full_name for theory in rows[0].theories}
     figure = blank(max(6, 1.8 * len(rows)), 4)
     axes = figure.add_subplot()
     width = 0.84 / len(models)
     for k, (model, colour) in enumerate(zip(models, itertools.cycle(COLOURS))):
         shares = [row.violations[model] / row.subsets for row in rows]
         places = [x + (k - (len(models) - 1) / 2) * width for x in range(len(rows))]
-        bars = axes.bar(places, shares, width, color=colour, label=model_named(model).full_name)
+        bars = axes.bar(places, shares, width, color=colour, label=literal(names.get(model, model), 48))
         axes.bar_label(bars, [_percentage(share) for share in shares], size=8, padding=1)
     axes.set_xticks(range(len(rows)), [f"{row.size} items\n{row.subsets:,} subsets" for row in rows])
     axes.set(ylim=(0, 1.07), ylabel="subsets that violate the model")

@@ -1,9 +1,10 @@
 """The heat map of a choice vector, as cells of an HTML table, so that item names stay text."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from polycr.choices.vectors import HALF, ChoiceVector
+from polycr.foundation.tables import Table, Tabular
 
 MOST_ITEMS = 100
 _MOST_WITH_NUMBERS = 20
@@ -31,6 +32,13 @@ def heat_map(rho: ChoiceVector) -> HeatMap | None:
     order = sorted(range(rho.n), key=lambda i: -sum(observed[i]) / len(observed[i]))
     ranked = rho.restrict(rho.items[i] for i in order)
     return HeatMap(ranked.items, ranked.matrix)
+
+
+def rounded(rho: Tabular) -> Table:
+    """A vector's table, with each share to two places."""
+    table = rho.to_table()
+    rows = [[f"{float(c):.2f}" if isinstance(c, Fraction) else c or "" for c in row] for row in table.rows]
+    return replace(table, rows=rows)
 
 
 def colour(value: Fraction | float) -> str:

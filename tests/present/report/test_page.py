@@ -6,7 +6,9 @@ import json
 import os
 import re
 
+import numpy as np
 import pytest
+import sympy
 from matplotlib.image import imread
 from outside_programs import run
 
@@ -53,6 +55,7 @@ def report(tmp_path):
 def test_a_condorcet_cycle_is_put_down_to_tastes(report, tmp_path):
     page = report(trials(tmp_path / "t.csv", condorcet(*"abc")))
     assert re.findall(r'<section id="(\w+)"', page) == [
+        "support",
         "fit",
         "read",
         "choices",
@@ -60,8 +63,8 @@ def test_a_condorcet_cycle_is_put_down_to_tastes(report, tmp_path):
         "evidence",
         "test",
     ]
-    assert "No single chooser could make exactly these choices" in section(page, "fit")
-    assert "A mixed population could make these choices under random utility" in section(page, "fit")
+    assert "No single chooser has exactly these shares" in section(page, "fit")
+    assert "A mixed population could have exactly these shares under random utility" in section(page, "fit")
     assert "differences in taste are enough" in section(page, "fit")
     assert "1/3 b ≻ c ≻ a" in section(page, "evidence")
     assert 'title="a over b: 2/3">0.67<' in page
@@ -71,15 +74,60 @@ def test_a_condorcet_cycle_is_put_down_to_tastes(report, tmp_path):
 def test_people_who_all_cycle_are_rejected(report, tmp_path):
     page = report(trials(tmp_path / "t.csv", [[("a", "b"), ("b", "c"), ("c", "a")]] * 30 + [ordered(*"abc")]))
     assert "No mixed population" in section(page, "fit")
-    assert "larger than sampling error explains" in section(page, "fit")
+    assert "larger than sampling error explains" in section(page, "support")
     assert "differences in taste" not in section(page, "fit")
     assert "ρ(a,b) + ρ(b,c) + ρ(c,a) ≤ 2 92/31" in section(page, "evidence")
-    assert section(page, "test").count("rejected (p = 0.01)") == 4
+    assert section(page, "test").count("rejected (p = 0.01)") == 7
 
 
 def test_a_narrow_miss_is_put_down_to_chance(report, tmp_path):
     page = report(trials(tmp_path / "t.csv", [[("a", "b"), ("b", "c"), ("c", "a")], *condorcet(*"abc")]))
-    assert "could be sampling error" in section(page, "fit")
+    assert "could be sampling error" in section(page, "support")
+    assert "outside within sampling error" in section(page, "fit") and "does not fit" not in page
+
+
+def test_the_lead_gives_the_exact_bayes_factor_and_says_nothing_of_pooling_one_chooser(report):
+    page = report([[0, 30, 30], [0, 0, 30], [0, 0, 0]], models=["ss", "wu"], prior="1/1")
+    # Nearly all of the posterior lies in one order's cube. A third of that is ss, whose volume is 1/4.
+    assert re.search(r"\(ss\).*? 1\.33 0\.00 nothing to reject", section(page, "support"))
+    assert "No model has clear support" in section(page, "support") and " pool " not in page
+
+
+def test_pooled_subjects_are_pointed_out_and_drawn_one_by_one(report, tmp_path):
+    page = report(trials(tmp_path / "t.csv", condorcet(*"abc")), models="wu")
+    assert "pool 12 subjects" in section(page, "support") and "--by" in section(page, "support")
+    assert {"all, pooled", *map(str, range(12))} <= set(re.findall(r">([^<]*)</text>", page))
+
+
+def test_tverskys_subjects_get_the_evidence_of_their_known_bayes_factors(report, shared_data):
+    page = report(
+        shared_data / "choices" / "T_1969_pairs.csv", by="subject", models=["ss", "wu"], time_limit=None
+    )
+    lead = section(page, "support")
+    assert "supports simple scalability and weak utility for subject 8." in lead
+    assert "against simple scalability and weak utility for subjects 1, 2, 3, 4, 5 and 6." in lead
+    assert "8 95.4 6.67" in lead and " pool " not in lead
+
+
+def test_the_snacks_support_weak_utility_although_their_shares_lie_outside_it(report, shared_data):
+    page = report(shared_data / "choices" / "clithero_2afc_trials.csv", models="wu", sizes=3, time_limit=None)
+    assert section(page, "support").startswith(
+        "What the evidence supports The evidence supports weak utility"
+    )
+    assert "weak utility (G² = 1.36, p = 1) could be sampling error" in section(page, "support")
+    assert "(wu) outside within sampling error" in section(page, "fit")
+
+
+def test_options_may_be_scalars_of_other_libraries(tmp_path):
+    def page(integer, number):
+        options = {"sizes": integer(3), "draws": integer(99), "seed": integer(1), "jobs": integer(1)}
+        options |= {"level": number("0.1"), "prior": number("2"), "time_limit": number("600")}
+        group = read_choices([[0, 9, 2], [3, 0, 8], [7, 1, 0]]).groups[0]
+        write_report(group, tmp_path / "report.html", models=["wu", "ru"], **options)
+        return (tmp_path / "report.html").read_text("utf-8")
+
+    assert page(np.uint8, np.float32) == page(sympy.Integer, sympy.Rational) == page(int, float)
+    assert "symmetric prior 2" in page(int, float)
 
 
 def test_the_saved_certificates_recheck(report, tmp_path):
@@ -88,20 +136,23 @@ def test_the_saved_certificates_recheck(report, tmp_path):
     assert len(saved["results"]) == 14
     assert recheck(saved).valid
     assert "0 of 2" in section(page, "fit")
-    assert "2 of 2 0 of 2 tested" in section(page, "fit")
+    assert "(ru) 2 of 2 0" in section(page, "fit")
 
 
-def test_what_cannot_be_computed_is_said_and_the_rest_goes_on(report, tmp_path):
+def test_what_cannot_be_computed_is_said_and_the_rest_goes_on(report, cli, tmp_path):
     (tmp_path / "p.csv").write_text(",a,b,c\na,,0.7,\nb,0.3,,0.6\nc,,0.4,\n")
     page = report(tmp_path / "p.csv")
-    assert "Of the 3 pairs, 1 never met" in section(page, "fit")
+    assert "Of the 3 pairs, 1 never came up" in section(page, "fit")
     assert "Not tested." in section(page, "test")
-    assert "could make these choices" in section(page, "fit")
+    assert "could have exactly these shares" in section(page, "fit")
+    assert "There are no Bayes factors. The data has shares and no counts" in section(page, "support")
+    done = cli("report", tmp_path / "p.csv", "--draws", 99, "-o", tmp_path / "report.html")
+    assert "--draws has no effect" in done.err
 
 
 def test_a_large_set_that_fits_is_not_resampled(report, tmp_path):
     page = report(trials(tmp_path / "t.csv", [list(itertools.combinations("abcdefgh", 2))] * 5), models="ru")
-    assert "nothing to reject" in section(page, "fit")
+    assert "nothing to reject" in section(page, "support")
     assert "p-value 1" in section(page, "test")
 
 
@@ -113,11 +164,19 @@ def test_two_items_are_enough_for_a_page(report, tmp_path):
 def test_a_verdict_out_of_time_is_not_worded_as_either_answer(report, shared_data):
     page = report(shared_data / "choices" / "schoolsubjects_girls.csv", models="ru", time_limit=0)
     assert "No verdict was reached for random utility" in section(page, "fit")
-    assert "could make" not in section(page, "fit")
+    assert "could have" not in section(page, "fit")
 
 
 @pytest.mark.parametrize(
-    "flags", [["--level", "2"], ["--draws", "0"], ["--sizes", "9"], ["--model", "x"], ["--time-limit", "-1"]]
+    "flags",
+    [
+        ["--level", "2"],
+        ["--draws", "0"],
+        ["--sizes", "9"],
+        ["--model", "x"],
+        ["--time-limit", "-1"],
+        ["--prior", "0"],
+    ],
 )
 def test_a_bad_option_is_an_error_and_keeps_the_old_page(cli, tmp_path, flags):
     (tmp_path / "old.html").write_text("old")
@@ -140,6 +199,7 @@ document.body.textContent = JSON.stringify({
   links: [...page.links].map(link => link.getAttribute('href')).filter(to => !/^(#|data:)/.test(to)),
   names: [...page.querySelectorAll('.heat bdi')].map(cell => cell.textContent),
   groups: [...page.querySelectorAll('#choices summary')].map(cell => cell.textContent.slice(6)),
+  drawn: [...page.querySelectorAll('svg text')].map(label => label.textContent),
   overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
 })"></iframe>"""
 
@@ -157,10 +217,11 @@ def test_chromium_shows_names_as_text_and_needs_nothing_else(absent, report, tmp
     seen = json.loads(html.unescape(re.search(r"<body>(.*)</body>", dump, re.S)[1]))
     assert (seen["title"], seen["foreign"], seen["links"], seen["overflow"]) == ("</title><b>t", 0, [], 0)
     assert (sorted(seen["names"]), sorted(seen["groups"])) == (sorted(NAMES * 2), sorted(NAMES[:2]))
+    assert set(NAMES[:2]) <= set(seen["drawn"])
 
     chromium(
         f"--screenshot={tmp_path / 'page.png'}",
-        "--window-size=1000,3000",
+        "--window-size=1000,4500",
         (tmp_path / "report.html").as_uri(),
     )
     pixels = (imread(tmp_path / "page.png")[..., :3] * 255).round()
