@@ -103,7 +103,7 @@ def test_both_routes_agree_with_cddlib_near_each_word_size(uncompiled, cone):
 def test_hashing_and_the_search_for_equations_agree_with_cddlib(cone, rival_share):
     with (
         mock.patch.multiple(edges, _LEAST_HASHED=1, _LEAST_FILTERED=0),
-        mock.patch.multiple(insertion, _FEW=0, _RIVAL_SHARE=rival_share, _HEAD_START=0),
+        mock.patch.multiple(insertion, _FEW=0, _SOON=-1, _RIVAL_SHARE=rival_share, _HEAD_START=0),
         mock.patch.object(engines, "cddlib", mock.Mock(is_small=lambda *_: False)),
     ):
         agrees_with_cddlib(*cone)

@@ -5,6 +5,7 @@ only for a row's signs and for the new rays, and those are computed for all rays
 """
 
 import functools
+import math
 import os
 import time
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from polycr.foundation.deadline import Deadline
 from polycr.foundation.errors import LimitError
 from polycr.geometry.conversion.edges import bit_counts, edges_across
 from polycr.geometry.conversion.vectors import Vectors, enlarged
+from polycr.geometry.numbers.machine import UNCOMPILED
 
 _BATCH = 1 << 17
 """Entries of new rays, or products of a row and a ray, between two looks at the deadline."""
@@ -26,13 +28,15 @@ _FEW = 1500
 _BITS = np.int64(1) << np.arange(64)
 _SAMPLE = 96
 _HEAD_START, _RIVAL_SHARE = 0.05, 0.1
+_SOON = 1.5
 
 
 def completed_cone(rows: np.ndarray, deadline: Deadline) -> "GrowingCone":
     """The cone of all the rows.
 
     The lexicographic order suits degenerate rows, which repeat a few values, and the deepest cut suits
-    generic ones. Either can be far slower than the other, so the less likely one gets a small share of turns.
+    generic ones. Either can be far slower than the other, so the less likely one gets a small share of turns
+    once the work stalls. Only then is the deadline checked before it passes, which may start another rival.
     """
     orders = [GrowingCone.deepest_first, GrowingCone.lexicographic]
     entries = rows[rows != 0]
@@ -40,19 +44,29 @@ def completed_cone(rows: np.ndarray, deadline: Deadline) -> "GrowingCone":
         orders.reverse()
     cones, spent = [GrowingCone(rows) for _ in orders], [0.0, _HEAD_START * _RIVAL_SHARE]
     runs = [cone.grow(order(cone)) for cone, order in zip(cones, orders)]
+    stalls, history = False, list[float]()
     while True:
-        turn, started = int(spent[1] < _RIVAL_SHARE * spent[0]), time.thread_time()
+        turn, started = int(stalls and spent[1] < _RIVAL_SHARE * spent[0]), time.thread_time()
         if not next(runs[turn], False):
             return cones[turn]
         # A step that loads the compiler must not count for its whole length.
         spent[turn] += min(time.thread_time() - started, 0.05 + spent[turn] / 4)
-        deadline.check()
+        history += [spent[0]] * (cones[0].done - len(history))
+        stalls = _forecast(history, spent[0], len(rows)) > _SOON
+        if (stalls and not UNCOMPILED.covers(0)) or deadline.passed:
+            deadline.check()
         if cones[turn].bytes > _most_bytes():
             raise LimitError(
                 f"The conversion holds {cones[turn].end:,} rays after {cones[turn].done} rows, "
                 "and would run out of memory. Use fewer rows or coordinates, or a larger machine."
             )
         progress.report(f"Double description: {cones[0].end:,} rays", cones[0].done, len(rows))
+
+
+def _forecast(history: list[float], spent: float, rows: int) -> float:
+    """The seconds for all rows, if the power law of the last half goes on. `history` has one time a row."""
+    power = math.log2((spent + 1e-6) / (history[len(history) // 2] + 1e-6))
+    return spent * (rows / len(history)) ** max(1, power)
 
 
 @functools.cache

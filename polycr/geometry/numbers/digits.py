@@ -18,7 +18,7 @@ _BASE, _HALF = 1 << _BITS, 1 << _BITS - 1
 _MOST_COFACTOR = 2.0**24
 
 # Without reference counts, which would cost more than the arithmetic. Such a kernel cannot allocate.
-_step = compiled(_nrt=False, error_model="numpy", no_cpython_wrapper=True)
+_step = compiled(_nrt=False, error_model="numpy", no_cpython_wrapper=True, forceinline=True)
 _kernel = compiled(_nrt=False, error_model="numpy")
 
 

@@ -102,8 +102,7 @@ def tuples(rows: np.ndarray) -> list[Vector]:
 
 def sorted_tuples(rows: np.ndarray) -> list[Vector]:
     """`tuples`, in lexicographic order."""
-    return (
-        sorted(tuples(rows))
-        if rows.dtype == object or not rows.size
-        else tuples(rows[np.lexsort(rows.T[::-1])])
-    )
+    if rows.dtype == object or not rows.size:
+        return sorted(tuples(rows))
+    keys = (rows ^ np.int64(-(2**63))).astype(">u8", order="C")  # These compare as their bytes do.
+    return tuples(rows[keys.view(f"S{8 * rows.shape[1]}").ravel().argsort()])
