@@ -124,6 +124,8 @@ def test_a_change_of_coordinates_keeps_the_facets_of_a_degenerate_polytope(bits,
     ).tolist()
     with mock.patch.multiple(edges, _LEAST_HASHED=1, _LEAST_FILTERED=0):
         rays, _ = dual_cone(rows, width=16)
+    with mock.patch.multiple(edges, _LEAST_SHARED=10**5, _SLICE=20_000):
+        assert dual_cone(rows, width=16, jobs=3)[0] == rays
     with uncompiled():
         assert dual_cone(rows, width=16)[0] == rays
     assert len(set(rays)) == 368

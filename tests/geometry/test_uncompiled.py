@@ -74,6 +74,12 @@ def test_an_allowance_charges_nested_work_once_and_runs_out():
     assert allowance.covers(0.49e9) and not allowance.covers(0.51e9)
 
 
+@pytest.mark.parametrize("before, left, goes_on", [(0.01, 0.2, True), (0.3, 30, False), (0, 0.2, False)])
+def test_a_job_near_its_end_may_finish_uncompiled_and_a_long_one_compiles(before, left, goes_on):
+    (allowance := Allowance(before)).foresee(left)
+    assert allowance.covers(1e8) == goes_on
+
+
 SMALL_JOBS = """
 import contextlib, io, json, sys
 from polycr.cli.main import main

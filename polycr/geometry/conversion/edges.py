@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from polycr.foundation.parallel import Workers
 from polycr.geometry.conversion.incidence import (
     BLOCK,
     COUNTER_ROWS,
@@ -19,8 +20,8 @@ from polycr.geometry.conversion.incidence import (
 )
 from polycr.geometry.numbers.machine import UNCOMPILED, compiled, popcount, trailing_zeros
 
-_SLICE = 100_000_000
-_LEAST_FILTERED, _LEAST_HASHED = 1500, 200
+_SLICE = 200_000_000
+_LEAST_FILTERED, _LEAST_HASHED, _LEAST_SHARED = 1500, 200, 2e9
 _CELLS = 1 << 17
 
 
@@ -29,7 +30,9 @@ def bit_counts(words: np.ndarray) -> np.ndarray:
     return np.bitwise_count(words.view(np.uint64)).sum(axis=0, dtype=np.int32)
 
 
-def edges_across(tight: np.ndarray, sizes: np.ndarray, signs: np.ndarray, need: int) -> Iterator[np.ndarray]:
+def edges_across(
+    tight: np.ndarray, sizes: np.ndarray, signs: np.ndarray, need: int, jobs: int
+) -> Iterator[np.ndarray]:
     """Yield in batches the pairs of rays of opposite signs that span an edge. `sizes` counts a ray's rows."""
     roles = signs if signs.sum() < 0 else -signs  # The smaller side has role 1.
     if tight.size < _LEAST_FILTERED:
@@ -51,12 +54,24 @@ def edges_across(tight: np.ndarray, sizes: np.ndarray, signs: np.ndarray, need: 
         pairs, slots = np.empty((own * (need + 1), 2), np.int64), 2 << (own * (need + 1)).bit_length()
         yield kept[pairs[: _simple_edges(part, roles * simple, need, np.zeros(slots, np.int64), pairs)]]
         passes = [np.where(simple, np.minimum(roles, 0), roles), np.where((roles > 0) == simple, -roles, 0)]
-    pairs = np.empty((len(kept) + min(8 * own * (need + 1), _CELLS), 2), np.int64)
+    room = len(kept) + min(8 * own * (need + 1), _CELLS)
+
+    def scan(task: tuple[np.ndarray, int]) -> tuple[np.ndarray, np.ndarray, int]:
+        pairs = np.empty((room, 2), np.int64)
+        found, cursor, _ = scan_edges(part, len(part), task[0], simple, need, task[1], _SLICE, pairs)
+        return pairs[:found], task[0], cursor
+
     for roles in passes:
-        cursor = 0 if len(passes) == 1 or (roles > 0).any() else len(kept)
-        while cursor < len(kept):
-            found, cursor, _ = scan_edges(part, len(part), roles, simple, need, cursor, _SLICE, pairs)
-            yield kept[pairs[:found]]
+        tasks, count = [(roles, 0)], own if len(passes) == 1 else int(np.count_nonzero(roles > 0))
+        if jobs > 1 and count * len(kept) * (need + 2) > _LEAST_SHARED:
+            # Each thread scans from its share of the rays. The others' shares may still cover a pair.
+            turns = np.cumsum(roles > 0) % jobs
+            tasks = [(np.where(turns == k, roles, np.minimum(roles, 0)), 0) for k in range(jobs)]
+        while tasks and count:
+            done = list(Workers(jobs).map(scan, tasks)) if len(tasks) > 1 else [scan(tasks[0])]
+            tasks = [(share, cursor) for _, share, cursor in done if cursor < len(kept)]
+            for pairs, *_ in done:
+                yield kept[pairs]
 
 
 def _cost(tight: np.ndarray, words: int, roles: np.ndarray, *_: object) -> int:

@@ -77,7 +77,7 @@ def convert(
         return Conversion(cone.basis, cone.lines)
     scaled, reduced = tuples(cone.rows), tuples(primitive_rows(cone.rows))
     distinct = {row: given for row, given in zip(reduced, scaled) if any(row)}
-    plain = functools.partial(completed_cone, integers(list(distinct)))
+    plain = functools.partial(completed_cone, integers(list(distinct)), jobs=jobs)
     found = (
         plain(deadline)
         if deadline

@@ -15,6 +15,7 @@ import numpy as np
 from polycr.foundation import progress
 from polycr.foundation.deadline import Deadline
 from polycr.foundation.errors import LimitError
+from polycr.foundation.parallel import job_count
 from polycr.geometry.conversion.edges import bit_counts, edges_across
 from polycr.geometry.conversion.vectors import Vectors, enlarged
 from polycr.geometry.numbers.machine import UNCOMPILED
@@ -31,7 +32,7 @@ _HEAD_START, _RIVAL_SHARE = 0.05, 0.1
 _SOON = 1.5
 
 
-def completed_cone(rows: np.ndarray, deadline: Deadline) -> "GrowingCone":
+def completed_cone(rows: np.ndarray, deadline: Deadline, jobs: int | None = None) -> "GrowingCone":
     """The cone of all the rows.
 
     The lexicographic order suits degenerate rows, which repeat a few values, and the deepest cut suits
@@ -42,17 +43,20 @@ def completed_cone(rows: np.ndarray, deadline: Deadline) -> "GrowingCone":
     entries = rows[rows != 0]
     if 8 * len(set(entries.tolist())) <= len(entries):
         orders.reverse()
-    cones, spent = [GrowingCone(rows) for _ in orders], [0.0, _HEAD_START * _RIVAL_SHARE]
+    cones, spent = [GrowingCone(rows, job_count(jobs)) for _ in orders], [0.0, _HEAD_START * _RIVAL_SHARE]
     runs = [cone.grow(order(cone)) for cone, order in zip(cones, orders)]
     stalls, history = False, list[float]()
     while True:
-        turn, started = int(stalls and spent[1] < _RIVAL_SHARE * spent[0]), time.thread_time()
+        turn, started = int(stalls and spent[1] < _RIVAL_SHARE * spent[0]), time.process_time()
         if not next(runs[turn], False):
             return cones[turn]
         # A step that loads the compiler must not count for its whole length.
-        spent[turn] += min(time.thread_time() - started, 0.05 + spent[turn] / 4)
+        spent[turn] += min(time.process_time() - started, 0.05 + spent[turn] / 4)
         history += [spent[0]] * (cones[0].done - len(history))
-        stalls = _forecast(history, spent[0], len(rows)) > _SOON
+        left = _forecast(history, spent[0], len(rows)) - spent[0]
+        stalls = left + spent[0] > _SOON
+        if spent[0] > 2 * _HEAD_START:
+            UNCOMPILED.foresee(left)
         if (stalls and not UNCOMPILED.covers(0)) or deadline.passed:
             deadline.check()
         if cones[turn].bytes > _most_bytes():
@@ -83,8 +87,8 @@ class GrowingCone:
     sizes[r] counts those bits. A row that cuts nothing off is redundant, and gets no bit.
     """
 
-    def __init__(self, rows: np.ndarray) -> None:
-        self.rows, self.vectors = rows, Vectors(rows)
+    def __init__(self, rows: np.ndarray, jobs: int = 1) -> None:
+        self.rows, self.vectors, self.jobs = rows, Vectors(rows), jobs
         self.lines = self.end = self.width = rows.shape[1]
         self.done, self.marked = 0, list[int]()
         self.tight, self.sizes = np.zeros((1, self.width), np.int64), np.zeros(self.width, np.int32)
@@ -152,7 +156,8 @@ class GrowingCone:
         (outside,), (on,) = (signs < 0).nonzero(), (signs == 0).nonzero()
         if 0 < len(outside) < end - len(on):
             need, step = self.width - lines - 2, _BATCH // self.width
-            for pairs in edges_across(self.tight[:, lines:end], self.sizes[lines:end], signs[lines:], need):
+            tight, sizes = self.tight[:, lines:end], self.sizes[lines:end]
+            for pairs in edges_across(tight, sizes, signs[lines:], need, self.jobs):
                 for start in range(0, max(1, len(pairs)), step):
                     self._cross(row, pairs[start : start + step] + lines)
                     if self.end >= _FEW:

@@ -34,6 +34,13 @@ class Allowance:
         """Whether work of this estimated length should run uncompiled."""
         return nanoseconds < 1e9 * self.seconds
 
+    def foresee(self, seconds: float) -> None:
+        """Hear how long a job would still take uncompiled: let a short one finish, and a long one compile."""
+        if self.seconds > 0 and seconds < 0.6:
+            self.seconds = max(self.seconds, 0.15)
+        elif seconds > 2:
+            self.seconds = 0
+
     def spend(self, function: Function, *arguments: Any) -> Any:
         """Call a function, and charge its time."""
         left, started = self.seconds, time.thread_time()
