@@ -158,7 +158,9 @@ def test_an_inclusion_needs_every_point_and_a_convex_set():
     short["certificate"]["lemmas"][0]["points"].pop()
     assert "no mixture" in str(recheck(short))
     mixed = json.loads(json.dumps(proved("cmu", 3, "css")).replace("cmu", "mu"))
-    assert "a lemma is amiss" in str(recheck(mixed))
+    assert "no order is assumed" in str(recheck(mixed))
+    mixed = json.loads(json.dumps(proved("cmu", 3, "ru")).replace("cmu", "mu"))
+    assert "only a convex set" in str(recheck(mixed))
 
 
 @given(st.lists(st.tuples(*[st.integers(-2, 2)] * 5), max_size=6))

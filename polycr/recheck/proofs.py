@@ -9,7 +9,7 @@ from .cases import bounds, closes
 from .corners import corners
 from .facts import Formula
 from .models import Model
-from .reading import Space, coprime, require
+from .reading import Row, Space, coprime, number, require
 
 
 def verify(
@@ -91,30 +91,31 @@ def _lemma(
             require(
                 model.convex and all(len(row) == len(space.coordinates) + 1 for row in rows), "a row is amiss"
             )
-            for corner in corners(sorted({*rows, *bounds(space)}, key=lambda row: _newest(row, space))):
-                model.verify_type(list(map(str, corner)))
+            shown = _mixed(lemma.get("points", ()), model)
+            for corner in corners(sorted(rows, key=lambda row: _newest(row, space))):
+                if coprime([1, *corner]) not in shown:
+                    model.verify_type(list(map(str, corner)))
             return "outside", facts.denial(facts.every(map(facts.positive, rows)))
     outer = models[lemma["within"]]
-    require(lemma["kind"] == "inclusion" and outer.convex and outer is not model, "a lemma is amiss")
+    require(lemma["kind"] == "inclusion" and outer is not model, "a lemma is amiss")
     if "proof" in lemma:  # A convex set that holds the choosers holds their mixtures.
         formula = frozenset([("in", lemma["model"]), ("outside", lemma["within"])])
-        verify(
-            lemma["proof"],
-            formula,
-            space,
-            {lemma["model"]: model.chooser, lemma["within"]: outer},
-            len(space.items),
-            trusted,
-        )
+        both = {lemma["model"]: model.chooser if outer.convex else model, lemma["within"]: outer}
+        verify(lemma["proof"], formula, space, both, len(space.items), trusted)
     else:
-        shown = set()
-        for point in lemma["points"]:
-            outer.verify(point["vector"], True, point["certificate"])
-            shown.add(coprime([1, *space.vector(space.shares(point["vector"]))]))
+        require(outer.convex, "points span only a convex set")
+        shown = _mixed(lemma["points"], outer)
         orders = itertools.permutations(space.items) if model.symmetric > outer.symmetric else [space.items]
         for turned, shares in itertools.product(map(space.on, orders), model.spanning(trusted)):
             require(coprime([1, *turned.vector(shares)]) in shown, "a point has no mixture")
     return "in", frozenset([("in", lemma["within"])])
+
+
+def _mixed(points: Sequence[Any], hull: Model) -> set[Row]:
+    """The homogeneous form of vectors that each come with a mixture."""
+    for point in points:
+        hull.verify(point["vector"], True, point["certificate"])
+    return {coprime([1, *map(number, point["vector"])]) for point in points}
 
 
 def _newest(row: Sequence[int], space: Space) -> tuple[Any, ...]:

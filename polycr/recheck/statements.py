@@ -60,7 +60,8 @@ def verify(result: dict[str, Any], trusted: set[str]) -> None:
         require(
             vacuous is True and all(part["holds"] is None for part in parts), "a vacuous claim has an answer"
         )
-        proofs.verify(certificate, given, reading.space, reading.models, 0 if fixed else result["n"], trusted)
+        free = 0 if any(reading.named(tree)[1] for tree in assumed) else result["n"]
+        proofs.verify(certificate, given, reading.space, reading.models, free, trusted)
         return
     if vacuous is not None and assumed and not failed:
         require(_true(given, certificate["example"], reading), "the example breaks the assumption")

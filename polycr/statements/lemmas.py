@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from polycr.choices.vectors import HALF, Choices
 from polycr.foundation import progress
 from polycr.foundation.deadline import OutOfTime
 from polycr.foundation.errors import LimitError
+from polycr.geometry.conversion.engines import dual_cone
 from polycr.geometry.numbers.rationals import primitive, to_json
 from polycr.geometry.oracles.points import ListedPoints
 from polycr.models.certificates import Mixture
@@ -27,6 +29,7 @@ from polycr.tables.facets.results import FacetTable
 
 MOST_ORDERED = 7
 """The most items whose orders one lemma lists."""
+_MOST_FACETS = 20_000
 _RECHECKED = {"dimension": 17, "facets": 200, "vertices": 2000}
 """The largest table that the checker converts back to its vertices within seconds."""
 
@@ -118,6 +121,10 @@ def can_recheck(table: FacetTable) -> bool:
 
 def beyond_a_facet(setting: Setting, name: str, table: FacetTable, by_class: bool) -> Lemma:
     """Outside a hull, some facet fails."""
+    if table.count > _MOST_FACETS and not by_class:
+        raise LimitError(
+            f"{name} has {table.count:,} facets, too many to try each where the items are not alike."
+        )
     rows = []
     for row in table_rows(table, by_class=by_class):
         setting.deadline.check()
@@ -129,6 +136,23 @@ def beyond_a_facet(setting: Setting, name: str, table: FacetTable, by_class: boo
         return {"kind": "facets", "rows": list(map(list, rows))}
 
     return Lemma(Member(name, False), negation(all_of(map(comparison, rows))), evidence)
+
+
+def beyond_a_polytope(setting: Setting, name: str, rows: list[tuple[int, ...]]) -> Lemma | None:
+    """Outside a hull, one of these rows fails, if their polytope has few vertices and a mixture for each."""
+    rows = sorted({*rows, *setting.space.bounds(setting.n)})
+    if len(rows[0]) > _RECHECKED["dimension"] + 1 or len(rows) > _RECHECKED["facets"]:
+        return None
+    rays, points = dual_cone(rows, width=len(rows[0]), jobs=1)[0], []
+    for ray in rays if len(rays) <= _RECHECKED["vertices"] else ():
+        rho = setting.vector(Fraction(entry, ray[0]) for entry in ray[1:])
+        if not setting.contains(setting.models[name], rho):
+            return None
+        mixture = setting.certificate(setting.models[name], rho)
+        points.append({"vector": list(map(to_json, rho)), "certificate": mixture.to_json()})
+    evidence = {"kind": "facets", "rows": list(map(list, rows)), "points": points}
+    consequence = negation(all_of(map(comparison, rows)))
+    return Lemma(Member(name, False), consequence, lambda: evidence) if points else None
 
 
 def ranked(setting: Setting) -> Formula:
@@ -157,8 +181,9 @@ def ranked(setting: Setting) -> Formula:
 def has_points(theory: Theory, n: int) -> bool:
     """Whether the checker can list points that span the model."""
     chooser = chooser_of(theory)
-    listed = chooser.conditions(n) is None or getattr(chooser, "ordinal", False)
-    return listed and (chooser.one_class or n <= chooser.limits.vertices)
+    if chooser.conditions(n) is None:
+        return chooser.one_class or n <= chooser.limits.vertices
+    return getattr(chooser, "ordinal", False) and n <= MOST_ORDERED
 
 
 def mixtures(setting: Setting, inner: Theory, outer: Hull, n: int) -> Callable[[], dict[str, Any]] | Choices:

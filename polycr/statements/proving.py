@@ -141,7 +141,8 @@ class _Prover:
             with setting.within(setting.deadline.remaining / 2):
                 given, search = self._formula(self.assumed), None
                 if (rho := self._plain_solution(given)) is None:
-                    rho = (search := Search(setting, TRUE, given, 0 if self.fixed else setting.n)).run()
+                    search = Search(setting, TRUE, given, 0 if self.assumed[0].fixed else setting.n)
+                    rho = search.run()
                 if rho is not None:
                     verdicts = setting.memberships(rho, self.sized.names(self.assumed[0]))
                     return False, {"vector": list(map(to_json, rho)), "memberships": verdicts}, ""

@@ -7,6 +7,7 @@ until a proposal is right or none is left. The lemmas then go into the proof.
 import contextlib
 import dataclasses
 import itertools
+import random
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -25,11 +26,23 @@ from polycr.statements.bounds import Optimiser, local_bound
 from polycr.statements.setting import Setting, chooser_of
 from polycr.statements.solver import Proposal, Solver
 from polycr.statements.trees import Builder
-from polycr.syntax.facts import TRUE, Formula, Member, Row, all_of, any_of, comparison, literals, opposite
+from polycr.syntax.facts import (
+    TRUE,
+    Formula,
+    Member,
+    Row,
+    all_of,
+    any_of,
+    comparison,
+    literals,
+    negation,
+    opposite,
+)
 
 _FEW_ITEMS = 4
 _MOST_GOAL_ROWS = 40
 _DENOMINATORS = (2, 3, 4, 5, 6, 8, 10, 12)
+_RELABELLINGS = 60
 _EFFORT = 300_000
 
 
@@ -44,6 +57,8 @@ class Search:
         self.rows = list(dict.fromkeys(fact for fact in literals(goal) if isinstance(fact, Row)))
         self.symmetry, self.arranged = self._arrangement()
         self.lemmas: dict[lemmas.Lemma, Formula] = {}
+        self.alike = self.free
+        self.unconfirmed: lemmas.Lemma | None = None  # A facet table that the checker cannot confirm.
         self.tried: set[Any] = set()
 
     def _arrangement(self) -> tuple[dict[str, Any] | None, Formula]:
@@ -145,43 +160,33 @@ class Search:
     def _push_out(self, name: str, rho: Choices, inside: list[str]) -> Iterator[Choices]:
         setting, theory = self.setting, self.setting.models[name]
         chooser = chooser_of(theory)
-        if theory.conditions(setting.n) is None:
-            for inner in (inner for inner in inside if self._first(inner, name)):
-                yield from self._include(inner, name)
+        convex = theory.conditions(setting.n) is None
+        for inner in inside:
+            # Between two choosers' models, a search of its own can use the symmetry that this one lacks.
+            apart = setting.symmetric and self.free < setting.n and not setting.models[inner].is_hull
+            if (convex or apart) and self._first(inner, name):
+                yield from self._include(inner, name) if convex else self._by_choosers(inner, name, theory)
                 return
         if chooser.conditions(setting.n) is not None and setting.contains(chooser, rho):
             order = getattr(setting.certificate(chooser, rho), "order", setting.items)
             self._add(lemmas.not_in_order(setting, name, order))
             return
         table = lemmas.facet_table(setting, theory.hull)
-        alike = self.free == setting.n and Member(name, False) in self.formula
-        by_class = alike and not lemmas.can_recheck(table)
-        if by_class:  # Relabelling is better spent on the facet that fails.
+        unconfirmed = Member(name, False) in self.formula and not lemmas.can_recheck(table)
+        self._add(
+            lemma := lemmas.beyond_a_facet(setting, name, table, unconfirmed and self.free == setting.n)
+        )
+        self.unconfirmed = lemma if unconfirmed else self.unconfirmed
+        if unconfirmed and self.free == setting.n:  # Relabelling is better spent on the facet that fails.
             self.free, self.symmetry, self.arranged = 0, None, TRUE
-        self._add(lemmas.beyond_a_facet(setting, name, table, by_class))
 
     def _include(self, inner: str, outer: str) -> Iterator[Choices]:
         """Add the lemma that a model lies in a hull, or yield a point that shows otherwise."""
         setting, small, large = self.setting, self.setting.models[inner], self.setting.models[outer]
         assert isinstance(large, Hull)
 
-        def by_chooser(target: Theory) -> Choices | None:
-            own = dataclasses.replace(setting, models={inner: chooser_of(small), outer: target})
-            search = Search(own, frozenset([Member(inner)]), frozenset([Member(outer, False)]), own.n)
-
-            def evidence() -> dict[str, Any]:
-                own.deadline = setting.deadline
-                return {"proof": search.proof()}
-
-            if (found := search.run()) is None:
-                self._add(lemmas.included(inner, outer, evidence))
-            return found
-
-        choosers = map(chooser_of, (small, large))
-        if (
-            all(each.conditions(setting.n) is not None for each in choosers)
-            and by_chooser(large.chooser) is None
-        ):
+        ruled = all(chooser_of(each).conditions(setting.n) is not None for each in (small, large))
+        if ruled and not self._by_choosers(inner, outer, large.chooser):
             return
         for size in range(setting.n if small.size or large.size else 3, setting.n + 1):
             if not lemmas.has_points(small, size):
@@ -190,15 +195,45 @@ class Search:
             if isinstance(points, Choices):
                 yield (rho := setting.still_outside(large, points))
                 if setting.contains(small, rho):
+                    yield from self._relabelled(rho, small, large)
                     return
             elif size == setting.n:
                 self._add(lemmas.included(inner, outer, points))
                 return
-        if chooser_of(small) is not small and (rho_outside := by_chooser(large)) is not None:
-            yield rho_outside
+        if chooser_of(small) is not small:
+            yield from self._by_choosers(inner, outer, large)
+
+    def _relabelled(self, rho: Choices, small: Theory, large: Hull) -> Iterator[Choices]:
+        """Where a point of one model outside a hull will not do, try others that fail in the same way."""
+        setting, order = self.setting, list(range(self.setting.n))
+        broken, shuffle = setting.certificate(large, rho), random.Random(0).shuffle
+        assert isinstance(broken, Separation)
+        for _ in range(_RELABELLINGS if small.size is large.size is None else 0):
+            moved = dataclasses.replace(broken.inequality, items=tuple(setting.items[k] for k in order))
+            wishes = negation(setting.satisfying(moved)) | setting.region(chooser_of(small), order)
+            if self.solver.core(self.formula.union(wishes, *self.lemmas.values())) is None:
+                yield self.solver.proposal().rho
+            shuffle(order)
+
+    def _by_choosers(self, inner: str, outer: str, target: Theory) -> list[Choices]:
+        """Add the inclusion if all choosers of `inner` lie in `target`, a part of `outer`; or return one."""
+        setting = self.setting
+        own = dataclasses.replace(setting, models={inner: chooser_of(setting.models[inner]), outer: target})
+        search = Search(own, frozenset([Member(inner)]), frozenset([Member(outer, False)]), own.n)
+
+        def evidence() -> dict[str, Any]:
+            own.deadline = setting.deadline
+            return {"proof": search.proof()}
+
+        if (found := search.run()) is not None:
+            return [found]
+        self._add(lemmas.included(inner, outer, evidence))
+        return []
 
     def proof(self) -> dict[str, Any]:
         """After a `run` that found nothing, the evidence. Raises OutOfTime or LimitError if out of reach."""
+        if self.unconfirmed is not None:
+            self._replace_table(self.unconfirmed)
         goals = self.goal.union(*(facts for lemma, facts in self.lemmas.items() if not lemma.premise.inside))
         refutation = Builder(self.solver, goals).refutation(self._facts)
         needed, used = refutation.used - self.formula, []
@@ -209,6 +244,15 @@ class Search:
                 used.append(lemma.to_json())
                 needed -= facts
         return {"symmetry": symmetry, "lemmas": used, "tree": refutation.tree}
+
+    def _replace_table(self, table: lemmas.Lemma) -> None:
+        """Where the assumption is convex, a mixture for each vertex can do in place of a large table."""
+        fresh = Search(self.setting, self.formula, TRUE, self.alike)
+        rows = [fact.form for fact in fresh._facts if isinstance(fact, Row)]
+        if lemma := lemmas.beyond_a_polytope(self.setting, table.premise.name, rows):
+            self.symmetry, self.arranged, self.unconfirmed = fresh.symmetry, fresh.arranged, None
+            del self.lemmas[table]
+            self._add(lemma)
 
     def simplified(self, rho: Choices) -> Choices:
         """A solution with a smaller common denominator, if one is found soon."""

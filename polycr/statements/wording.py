@@ -76,7 +76,7 @@ class Writer:
             case "bound":
                 yield f"At every vertex of {name}", self.inequality(lemma)
             case "facets":
-                yield f"Outside {name}", f"one of its {len(lemma['rows'])} facets fails"
+                yield f"Outside {name}", f"one of {len(lemma['rows'])} facets of a polytope within it fails"
             case _ if "points" in lemma:
                 count = len(lemma["points"])
                 points = (
@@ -86,7 +86,7 @@ class Writer:
             case _:
                 yield f"In {name}", f"each chooser is in {lemma['within']}, as follows"
                 yield from self.proof(lemma["proof"])
-                yield "So", f"their mixtures are in {lemma['within']}"
+                yield "So", f"all of {name} is in {lemma['within']}"
 
     def _tree(self, tree: dict[str, Any], path: str) -> Iterator[Line]:
         if "both" in tree:

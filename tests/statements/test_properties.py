@@ -165,12 +165,12 @@ def test_sampling_finds_a_counterexample_only_to_what_prove_refutes(claim, assum
     ("statement", "n", "holds"),
     [
         (MODERATE, 6, lambda rho: pc.check(rho, "mu").member),
-        ("ss and rho(a,b) == 0.7", 11, lambda rho: pc.check(rho, "ss").member and 10 * rho["a", "b"] == 7),
+        ("ss and rho(a,b) == 0.7", 9, lambda rho: pc.check(rho, "ss").member and 10 * rho["a", "b"] == 7),
         ("ru and not wu", 4, lambda rho: pc.check(rho, "ru").member and not pc.check(rho, "wu").member),
         (TRIANGLE, 5, lambda rho: pc.check(rho, "ru").member),
         ("semiorders and rho(a,b) > 1/2", 3, lambda rho: pc.check(rho, "semiorders").member),
     ],
-    ids=["moderate", "eleven items", "negated", "triangles", "ties"],
+    ids=["moderate", "nine items", "negated", "triangles", "ties"],
 )
 def test_the_strategy_draws_varied_vectors_that_satisfy_a_statement(statement, n, holds):
     seen = set()

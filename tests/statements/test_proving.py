@@ -49,6 +49,10 @@ LARGER = [
     ("css", "cmu", 6, False),
     ("cwu", "cmu", 7, True),
     ("css", "ru", 7, True),
+    ("ru", "ss and rho(a,b) == 0.7", 7, False),
+    ("ru", pc.TripleModel("ρ(i,k) >= max(ρ(i,j), ρ(j,k))"), 7, False),
+    ("ru", pc.TripleModel("ρ(i,k) == ρ(i,j) + ρ(j,k) - 1/2"), 6, True),
+    ("mu", "ss and rho(a,b) > 1/2", 8, True),
     ("ru", TRIANGLE, 5, True),
     ("ru", TRIANGLE, 6, False),
     ("ss", STRONG, 5, True),
@@ -73,7 +77,7 @@ def test_a_known_statement_gets_its_answer_with_a_certificate(claim, given, n, h
     found = pc.prove(claim, n, given=given)
     assert found.holds is holds and valid(found) and not found.note
     assert (found.counterexample is None) == holds
-    assert holds or max(p.denominator for p in found.counterexample) <= 6
+    assert holds or max(p.denominator for p in found.counterexample) <= 10
 
 
 def test_a_counterexample_names_the_items_at_which_it_fails():

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from polycr.choices.relabelling import Keeps
-from polycr.choices.vectors import HALF, pair_index
+from polycr.choices.vectors import HALF, pair_index, pairs
 from polycr.foundation import progress
 from polycr.foundation.deadline import Deadline
 from polycr.foundation.errors import InputError, LimitError
@@ -79,11 +79,19 @@ class Rule(Union):
             rays = {ray for corners in self._polytopes(n) for ray in corners}
             return np.array([[2 * p - 1 for p in _point(ray)] for ray in rays], object).reshape(-1, m)
         # Each polytope is then that of a partial order on the strengths, and has 0/1 vertices y.
-        corners = np.indices((2,) * m, np.int8).reshape(m, -1).T
-        doubled = np.hstack([np.full((len(corners), 1), 2), corners + 1])
-        return corners[
-            np.all([condition.met(doubled).all(axis=1) for condition in self.conditions(n)], axis=0)
-        ]
+        # They grow an item at a time, so few that fail are ever formed.
+        corners = np.zeros((1, 0), np.int8)
+        for size in range(2, n + 1):
+            new = np.array([j == size - 1 for _, j in pairs(size)])
+            ways = np.indices((2,) * (size - 1), np.int8).reshape(size - 1, -1).T
+            grown = np.zeros((len(corners) * len(ways), len(new)), np.int8)
+            grown[:, ~new], grown[:, new] = (
+                corners.repeat(len(ways), axis=0),
+                np.tile(ways, (len(corners), 1)),
+            )
+            doubled = np.hstack([np.full((len(grown), 1), 2), grown + 1])
+            corners = grown[np.all([each.met(doubled).all(axis=1) for each in self.conditions(size)], axis=0)]
+        return corners
 
     def share(self, n: int) -> Fraction:
         """The regions of the n! orders, each a sum over polytopes with disjoint interiors."""
