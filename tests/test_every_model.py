@@ -307,7 +307,8 @@ def test_the_commands_take_it(kind, model, folder, cli, tmp_path):
     assert cli("screen", *given, "--sizes", kind.n).json["rows"][0]["violations"] == {
         str(model): not kind.holds(rho.values)
     }
-    assert cli("prove", "rho(a,b) <= 1", "--given", name, "-n", kind.n, *flags, "--json").json["holds"]
+    proved = cli("prove", "rho(a,b) <= 1", "--given", name, "-n", kind.n, *flags, "--json").json
+    assert proved["holds"] and proved["results"][0]["given"] == name and recheck(proved).valid
     assert recheck(cli("maximize", "rho(a,b)", "--model", name, "-n", kind.n, *flags, "--json").json).valid
     assert cli("range", *given, "--pair", "a,b").status == (0 if kind.convex else 2)
     assert cli("facets", name, kind.n, *flags, "--collective", "--json").json["count"] == len(

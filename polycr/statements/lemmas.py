@@ -14,9 +14,9 @@ from polycr.choices.relabelling import Keeps
 from polycr.choices.spaces import PAIRS
 from polycr.choices.vectors import HALF, Choices
 from polycr.foundation import progress
-from polycr.foundation.deadline import OutOfTime
+from polycr.foundation.deadline import Deadline, OutOfTime
 from polycr.foundation.errors import LimitError
-from polycr.geometry.conversion.engines import dual_cone
+from polycr.geometry.conversion.engines import convert
 from polycr.geometry.numbers.rationals import primitive, to_json
 from polycr.geometry.oracles.points import ListedPoints
 from polycr.models.certificates import Mixture
@@ -29,6 +29,7 @@ from polycr.tables.facets.results import FacetTable
 
 MOST_ORDERED = 7
 """The most items whose orders one lemma lists."""
+_CONVERSION_SECONDS = 5
 _MOST_FACETS = 20_000
 _RECHECKED = {"dimension": 17, "facets": 200, "vertices": 2000}
 """The largest table that the checker converts back to its vertices within seconds."""
@@ -143,8 +144,14 @@ def beyond_a_polytope(setting: Setting, name: str, rows: list[tuple[int, ...]]) 
     rows = sorted({*rows, *setting.space.bounds(setting.n)})
     if len(rows[0]) > _RECHECKED["dimension"] + 1 or len(rows) > _RECHECKED["facets"]:
         return None
-    rays, points = dual_cone(rows, width=len(rows[0]), jobs=1)[0], []
-    for ray in rays if len(rays) <= _RECHECKED["vertices"] else ():
+    try:
+        rays, points = (
+            convert(rows, width=len(rows[0]), deadline=Deadline(_CONVERSION_SECONDS, setting.deadline)).rays,
+            [],
+        )
+    except OutOfTime:
+        return None
+    for ray in rays.tolist() if len(rays) <= _RECHECKED["vertices"] else ():
         rho = setting.vector(Fraction(entry, ray[0]) for entry in ray[1:])
         if not setting.contains(setting.models[name], rho):
             return None

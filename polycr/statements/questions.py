@@ -14,7 +14,7 @@ from polycr.models import lookup
 from polycr.models.catalogue import NAMES, RELATION_NAMES, squeezed
 from polycr.models.theory import Theory
 from polycr.statements.setting import Setting, items_of
-from polycr.syntax.parser import Node
+from polycr.syntax.parser import MODEL, Node
 from polycr.syntax.statements import Scope, Statement, StatementReader
 from polycr.syntax.symbolic import text_of
 
@@ -79,7 +79,7 @@ class Question:
         """Text, a sympy relation, an Inequality, or any model. Raises InputError, pointing at the place."""
         if isinstance(source, os.PathLike) or (isinstance(source, str) and os.path.isfile(source)):
             path = os.fspath(source)
-            plain = re.fullmatch(r"[A-Za-z]+|[\w./-]*\w\.[A-Za-df-z]\w*", path)
+            plain = re.fullmatch(rf"[^\W\d]\w*|{MODEL}", path)
             text = path if plain else f"'{path}'" if '"' in path else f'"{path}"'
         elif isinstance(source, Theory) or hasattr(source, "to_theory") or hasattr(source, "to_listing"):
             text = self._registered(lookup.theory_of(source, self.space, n))

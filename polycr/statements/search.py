@@ -248,6 +248,8 @@ class Search:
     def _replace_table(self, table: lemmas.Lemma) -> None:
         """Where the assumption is convex, a mixture for each vertex can do in place of a large table."""
         fresh = Search(self.setting, self.formula, TRUE, self.alike)
+        if fresh.symmetry == {"kind": "ranking"}:  # Its rows would only add vertices.
+            fresh.symmetry, fresh.arranged = None, TRUE
         rows = [fact.form for fact in fresh._facts if isinstance(fact, Row)]
         if lemma := lemmas.beyond_a_polytope(self.setting, table.premise.name, rows):
             self.symmetry, self.arranged, self.unconfirmed = fresh.symmetry, fresh.arranged, None

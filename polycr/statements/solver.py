@@ -1,6 +1,7 @@
 """z3, which takes a model's name for a plain truth value. What it says is a guide, and no evidence."""
 
 import functools
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -12,6 +13,7 @@ from polycr.statements.setting import Setting
 from polycr.statements.smtlib import term
 from polycr.syntax.facts import Fact, Formula, Member, Row, opposite
 
+_BRIEF = 100_000
 _FOREVER = 2**32 - 1
 
 
@@ -57,6 +59,7 @@ class _Session:
 
         self.z3, self.setting, self.context = z3, setting, z3.Context()
         self.solver = z3.SimpleSolver(ctx=self.context)
+        self.solver.set(ctrl_c=False)
         self.names = [f"x{k}" for k in range(setting.space.dimension(setting.n))]
         self.symbols = {name: f"m{k}" for k, name in enumerate(setting.models)}
         self.unknowns = [z3.Real(name, self.context) for name in self.names]
@@ -84,16 +87,26 @@ class _Session:
                 terms, names = [], []
         if terms:
             self._assert(terms, names)
-        deadline.check()
-        self.solver.set(timeout=int(min(_FOREVER, max(1, 1000 * deadline.remaining + 1))), rlimit=effort)
-        # The C interface, since the Python one spends longer on its arguments than z3 on a small question.
-        context, assumed = (
-            self.context.ref(),
-            (z3.Ast * len(facts))(*(self.switches[f].as_ast() for f in facts)),
-        )
-        answer = z3.Z3_solver_check_assumptions(context, self.solver.solver, len(facts), assumed)
+        context = self.context.ref()
+        assumed = (z3.Ast * len(facts))(*(self.switches[fact].as_ast() for fact in facts))
+
+        def check(steps: int) -> int:
+            """By the C interface, as the Python one takes longer over its arguments than z3 over most."""
+            deadline.check()
+            self.solver.set(timeout=int(min(_FOREVER, max(1, 1000 * deadline.remaining + 1))), rlimit=steps)
+            return int(z3.Z3_solver_check_assumptions(context, self.solver.solver, len(facts), assumed))
+
+        if (answer := check(effort or _BRIEF)) == z3.Z3_L_UNDEF and not effort:
+            with ThreadPoolExecutor(1) as pool:  # On another thread, so that this one hears Ctrl-C.
+                running = pool.submit(check, 0)
+                try:
+                    answer = running.result()
+                finally:
+                    while not running.done():
+                        self.context.interrupt()
+                        wait([running], 0.01)
         if answer == z3.Z3_L_UNDEF:
-            raise KeyboardInterrupt if "keyboard" in self.solver.reason_unknown() else OutOfTime
+            raise OutOfTime
         if answer == z3.Z3_L_TRUE:
             return None
         core = self.solver.unsat_core()

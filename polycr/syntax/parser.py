@@ -28,9 +28,10 @@ _TOKEN = (
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|½)"
     r"|(?P<name>[^\W\d½](?:[^\W½]|[\u0300-\u036f])*)|(?P<mark>[<>=!]=|\*\*|\S)"
 )
-_MODEL = (
+MODEL = (
     r""""[^"]+"|'[^']+'|(?<![\w.])[\w./\\-]*\.(?![eE][+-]?\d)[A-Za-z]\w*(?::\w+)?|[A-Za-z]+-(?i:orders?)\b"""
 )
+"""A model that is no plain name: anything in quotes, a path with an extension, or one like weak-orders."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class Source:
         ) from None
 
     def _tokens(self) -> Iterator[Node]:
-        pattern = f"(?P<model>{_MODEL})|{_TOKEN}" if self.dialect.loose else f"#.*|{_TOKEN}"
+        pattern = f"(?P<model>{MODEL})|{_TOKEN}" if self.dialect.loose else f"#.*|{_TOKEN}"
         number_end = None
         for match in re.finditer(pattern, self.text, re.DOTALL):
             kind, word = match.lastgroup, _SPELLINGS.get(match[0], match[0])

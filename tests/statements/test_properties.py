@@ -10,6 +10,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from known_statements import MODERATE, TRIANGLE
+from outside_programs import run
 
 import polycr as pc
 from polycr import strategies
@@ -116,6 +117,7 @@ def statements(*alphabets):
 
 
 RANDOM = statements("ijk") | statements("abc") | statements("ijk", "ai")
+WIDER = statements("ijk") | statements("ijk", "kl") | statements("abc", "ad") | statements("ijk", "ai")
 QUICK = settings(phases=[Phase.generate])
 
 
@@ -183,3 +185,13 @@ def test_the_strategy_finds_what_prove_does():
     cases = strategies.satisfying(MODERATE, 4)
     assert pc.find_counterexample(lambda rho: pc.check(rho, "ss").member, cases) is not None
     assert pc.prove("ss", 4, given=MODERATE).holds is False
+
+
+@pytest.mark.slow
+@settings(QUICK, max_examples=200)
+@given(claim=WIDER, other=st.none() | WIDER, assumed=WIDER)
+def test_cvc5_agrees_on_four_items_where_it_uses_no_symmetry(claim, other, assumed, absent, tmp_path):
+    text = claim.text if other is None else f"{claim.text} iff {other.text}"
+    found = pc.prove(text, 4, given=assumed.text, smt=(path := tmp_path / "question.smt2"))
+    assert run(absent, "cvc5", path).split() == ["sat" if found.holds is False else "unsat"]
+    assert recheck(found).valid and str(found)

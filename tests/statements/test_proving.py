@@ -12,7 +12,7 @@ from outside_programs import run
 
 import polycr as pc
 from polycr.recheck import recheck
-from polycr.statements import trees
+from polycr.statements import lemmas, trees
 
 REFERENCE = [
     (TRIANGLE, "mu", 5, True),
@@ -49,6 +49,7 @@ LARGER = [
     ("css", "cmu", 6, False),
     ("cwu", "cmu", 7, True),
     ("css", "ru", 7, True),
+    ("cwu", TRIANGLE, 5, True),
     ("ru", "ss and rho(a,b) == 0.7", 7, False),
     ("ru", pc.TripleModel("ρ(i,k) >= max(ρ(i,j), ρ(j,k))"), 7, False),
     ("ru", pc.TripleModel("ρ(i,k) == ρ(i,j) + ρ(j,k) - 1/2"), 6, True),
@@ -155,9 +156,10 @@ def test_without_a_certificate_the_answer_says_so(monkeypatch):
     assert "solver alone" in str(recheck(found)) and not valid(found)
 
 
-@pytest.mark.parametrize(("given", "holds"), [("rho(i,j) <= 0.6", True), ("rho(i,j) <= 0.7", False)])
-def test_a_large_facet_table_decides_by_its_classes(given, holds):
-    found = pc.prove("ru", 6, given=given)
+@pytest.mark.parametrize(("most", "holds"), [("1.6", True), ("2", False)])
+def test_a_large_facet_table_decides_by_its_classes(most, holds, monkeypatch):
+    monkeypatch.setattr(lemmas, "_CONVERSION_SECONDS", 0)
+    found = pc.prove("ru", 6, given=TRIANGLE.replace("2", most))
     assert found.holds is holds and ("solver alone" in found.note) == holds
 
 
