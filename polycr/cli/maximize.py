@@ -26,8 +26,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Print the maximum, a point that reaches it, and its face."""
-    found = maximize(
-        args.expression, options.model(args, args.model, args.n), args.n, time_limit=args.time_limit
-    )
+    plain = not (args.collective or args.menus or args.error_rate)  # The expression may then imply menus.
+    model = args.model if plain else options.model(args, args.model, args.n)
+    found = maximize(args.expression, model, args.n, time_limit=args.time_limit)
     options.emit(args, found.to_json(), found)
     return 0

@@ -196,11 +196,13 @@ class _Prover:
         return first, 0, {"at_first": True}
 
     def _proof(self, search: Search) -> Direction:
-        try:
-            return Direction(True, {"kind": "proof", **search.proof()})
-        except (OutOfTime, LimitError) as error:
-            reason = _obstacle(error, self.setting.deadline)
-            return Direction(True, note=f"This rests on the solver alone, with no certificate. {reason}")
+        """Half the time left is kept for the other direction and for larger n."""
+        with self.setting.within(self.setting.deadline.remaining / 2):
+            try:
+                return Direction(True, {"kind": "proof", **search.proof()})
+            except (OutOfTime, LimitError) as error:
+                reason = _obstacle(error, self.setting.deadline)
+        return Direction(True, note=f"This rests on the solver alone, with no certificate. {reason}")
 
     def _idle_premise(self, given: Formula, claim: Statement, bindings: list[Any]) -> str:
         """A warning if a true implication is true only because its premise cannot hold."""
