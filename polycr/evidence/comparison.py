@@ -27,8 +27,7 @@ from polycr.models.lookup import theories_of
 from polycr.models.theory import Theory
 from polycr.stats.settings import real
 
-MOST_ITEMS = 20
-_NAMES = {"fit": "G²", "share": "The Bayes factor", "exact": "The fraction", "posterior": "The posterior"}
+_NAMES = {"fit": "G²", "share": "the Bayes factor", "exact": "the fraction", "posterior": "the posterior"}
 
 
 def compare(
@@ -120,6 +119,10 @@ def compare(
     return Comparison(tuple(results), tuple(overall), tuple(baselines), prior, seed, _notes(groups, spaces))
 
 
+def _most_items(space: Space) -> int:
+    return 20 if space.binary else 7
+
+
 def _within(value: Any, name: str, least: float, most: float) -> float:
     if not least <= (number := real(value, name)) <= most:
         raise InputError(f"{name} is {excerpt(value)}. Give a number from {least:g} to {most:,.15g}.")
@@ -139,7 +142,7 @@ def _set_up(
     theory: Theory, n: int, prior: float, deadline: Deadline, jobs: int | None, cache: bool
 ) -> _Setup | InputError:
     try:
-        if n > (most := min(MOST_ITEMS, theory.limits.check)) and not theory.size:
+        if n > (most := min(_most_items(theory.space), theory.limits.check)) and not theory.size:
             raise LimitError(
                 f"n = {n} is past the limit of {most} for comparing {theory.title}. Choose fewer --items."
             )
@@ -160,11 +163,14 @@ def _fitted(found: fitting.Fit, layout: Layout) -> dict[str, Any]:
 
 def _evidence(blank: Evidence, layout: Layout, before: Any, found: dict[str, Any], error: float) -> Evidence:
     found["share"] = before if isinstance(before, str) else found["share"]
-    notes = [
-        f"{_NAMES[verb]} is not computed, because {why}."
-        for verb, why in found.items()
-        if isinstance(why, str)
-    ]
+    missing: dict[str, list[str]] = {}
+    for verb, why in found.items():
+        if isinstance(why, str):
+            missing.setdefault(why, []).append(_NAMES[verb])
+    notes = []
+    for why, (*others, last) in missing.items():
+        subject = f"{', '.join(others)} and {last} are" if others else f"{last} is"
+        notes.append(f"{subject[0].upper()}{subject[1:]} not computed, because {why}.")
     fields = {
         verb: found[verb] for verb in ("exact", "posterior") if not isinstance(found.get(verb, ""), str)
     }
@@ -192,7 +198,7 @@ def _overall(results: list[Evidence], priors: list[Any]) -> Overall:
 
 
 def _baseline(group: ChoiceGroup, space: Space) -> Iterator[Evidence]:
-    if 2 <= len(group.items) <= min(MOST_ITEMS, space.most_items):
+    if 2 <= len(group.items) <= _most_items(space):
         layout = layout_of(space, len(group.items))
         found = fitting.bradley_terry(Trials(layout, counts_of(group, layout)))
         yield Evidence(

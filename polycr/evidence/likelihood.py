@@ -108,7 +108,8 @@ def best_within(trials: Trials, rows: np.ndarray, isotonic: bool = False) -> Opt
     weights, start = np.maximum(trials.totals[::2], _UNSEEN), trials.shares[::2]
     roots = np.sqrt(weights / weights.max())
     offset = halfspaces(rows / np.append(1, roots)).project((roots * start)[None]).offsets[0]
-    if (point := feasible(start + offset / roots)) is None:
+    point = feasible(start + offset / roots)
+    if point is None or trials.layout.shares(point)[trials.counts > 0].min(initial=1) < TINY / 10:
         return Optimum(math.inf, start)
     return Optimum(float(trials.deviances(trials.layout.shares(point)).sum()), point)
 

@@ -26,6 +26,7 @@ def known_share(
     uniform = prior == 1 or theory.closed_form not in (None, "errors")
     # The volume of a user's model can take very long in many dimensions.
     quick = not theory.definition() or len(layout.coordinates) <= (10 if theory.size else 6)
+    quick &= not theory.definition() or region.within is None and len(region.rows) <= 500
     try:
         if uniform and (quick or theory.closed_form) and 3 <= n <= theory.limits.volume:
             share = volume(theory, n, jobs=jobs, cache=cache).volume

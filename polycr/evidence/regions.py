@@ -13,9 +13,8 @@ from polycr.foundation.errors import LimitError
 from polycr.models.theory import Hull, Theory
 from polycr.tables.facets.request import facets
 
-_MOST_ROWS = 3000
-_LARGEST_TABLE = 15
-"""In more dimensions than this, only a hull with few vertices has its facets sought."""
+MOST_ROWS = 3000
+_TABLE_SECONDS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,17 +57,25 @@ def region_of(theory: Theory, n: int, cache: bool = True) -> Region:
         return Region(theory, layout, _proper(rows, layout), alternatives, theory.keeps is not Keeps.NOTHING)
     hull, rows, reached = theory.hull, layout.bounds[:0], 0
     for size in [n] if hull.size else range(3, min(n, hull.limits.quick) + 1):
-        few = hull.one_class and size <= 5 or hull.size and len(hull.listed(n)) <= len(layout.menu) + 12
-        if hull.space.dimension(size) > _LARGEST_TABLE and not few or 5 < size < n:
-            break
         try:
-            slopes, limits = facets(hull, size, cache=cache).to_arrays()
+            if 5 < size < n or not _few_facets(hull, size):
+                break
+            table = facets(hull, size, cache=cache, time_limit=_TABLE_SECONDS if hull.definition() else None)
+            slopes, limits = table.to_arrays()
         except LimitError:
             break
-        if len(limits) * math.comb(n, size) > _MOST_ROWS:
+        if table.status != "complete" or len(limits) * math.comb(n, size) > MOST_ROWS:
             break
         rows, reached = _lifted(_scaled(np.column_stack([limits, -slopes])), size, layout), size
     return Region(theory, layout, _proper(rows, layout), within=None if reached == n else hull)
+
+
+def _few_facets(hull: Hull, n: int) -> bool:
+    """Whether the table will come soon. In many dimensions that takes few vertices."""
+    dimension = hull.space.dimension(n)
+    if hull.size is None:
+        return dimension <= 15 or hull.one_class and n <= 5
+    return dimension <= 6 or len(hull.listed(n)) <= (150 if dimension <= 10 else dimension + 20)
 
 
 def _lifted(rows: np.ndarray, size: int, layout: Layout) -> np.ndarray:

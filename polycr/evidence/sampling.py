@@ -17,7 +17,7 @@ from scipy import special
 from polycr.evidence.fitting import best_orders
 from polycr.evidence.likelihood import Mixer, Trials, halfspaces
 from polycr.evidence.proposals import ANY, IGNORED, Guides, Sampler
-from polycr.evidence.regions import Region
+from polycr.evidence.regions import MOST_ROWS, Region
 from polycr.foundation.deadline import Deadline, OutOfTime
 from polycr.foundation.errors import LimitError
 from polycr.geometry.oracles.projection import Halfspaces
@@ -49,11 +49,20 @@ class Parts:
         if (dimension := len(region.layout.coordinates)) > MOST_DIMENSIONS:
             raise LimitError(f"sampling reaches {MOST_DIMENSIONS} probabilities, and there are {dimension}")
         self.layout, self.alpha, self.random, self.deadline = region.layout, alpha, random, deadline
+        self.within = region.within
         self.separate = None if region.within is None else _separator(region.within, self.layout.n, deadline)
+        if len(rows := region.rows) > MOST_ROWS:
+            self.separate = functools.partial(_most_broken, rows, deadline)
+            region = dataclasses.replace(region, rows=rows[np.argsort(np.count_nonzero(rows, axis=1))[:500]])
         self._cover(region := _lean(region))
-        # Rows from fewer items may miss the side of a hull that the data is past. Draws outside show it.
-        for _ in range(12 if self.separate else 0):
-            if len(cuts := self.separate(self._resampled(self.draw(_BATCH), 60))) <= 40:  # type: ignore[misc]
+        # Those rows may miss the side of a hull that the data is past. Draws that fall outside show it.
+        self.odds = 0.0
+        for _ in range(12):
+            if self.separate is None:
+                break
+            cuts = self.separate(self._resampled(self.draw(_BATCH), 60))
+            self.odds = len(cuts) / (61 - len(cuts))
+            if self.odds < 1:
                 break
             self._cover(region := dataclasses.replace(region, rows=np.vstack([region.rows, cuts[:20]])))
 
@@ -170,23 +179,19 @@ class Parts:
 
     def share(self, error: float) -> Share:
         """The model's chance, to a relative error, or as near to that as the time and the limit allow."""
-        wanted = error**2 / (1 if self.separate is None else 4)
+        wanted = error**2 / (1 if self.separate is None else 4 + 4 * self.odds)
         draws = self._batches(lambda variance, effective: variance <= wanted and effective >= 1000)
-        tested = inside = 0
-        variance = self.variance
+        tested, inside, variance = 0, 0, self.variance
+        most = 10_000 if self.within and not _valid_rows(self.within, self.layout.n) else 200_000
         try:
-            while self.separate and (not tested or variance > error**2 and tested < 1e6):
+            while self.separate and (
+                not tested or variance > error**2 and tested < min(most, 1000 + 50 * inside)
+            ):
                 inside += 100 - len(self.separate(self._resampled(draws, 100)))
                 tested += 100
                 # One more miss than was seen allows for those that were not.
-                missed = (tested - inside + 1) / max(inside, 1e-9)
-                variance = self.variance * (1 + missed) + missed / tested
-                if (
-                    tested > 3000
-                    and self.variance * (1 + missed) > 0.8 * error**2
-                    and missed / tested < error**2 / 4
-                ):
-                    break
+                odds = (tested - inside + 1) / max(inside, 1e-9)
+                variance = self.variance * (1 + odds) + odds / tested
         except OutOfTime:
             if inside < 50:
                 raise
@@ -200,9 +205,10 @@ class Parts:
         found: list[np.ndarray] = []
         if self.separate is None:
             return self._resampled(draws, count)
-        for point in self._resampled(draws, 20 * count):
-            if len(found) < count // 2 and not len(self.separate(point[None])):
-                found.append(point)
+        points, tried = self._resampled(draws, 10 * count), 0
+        while len(found) < count // 2 and (tried := tried + 1) < 1000 + 20 * len(found):
+            if not len(self.separate(points[tried % len(points), None])):
+                found.append(points[tried % len(points)])
         if len(found) < 200:
             raise LimitError("too few draws fell in it")
         return np.array(found)
@@ -223,6 +229,13 @@ def _lean(region: Region) -> Region:
         kept[k] = False
         kept[k] = nnls(np.vstack([region.rows[kept], region.layout.bounds]).T, row, maxiter=10_000)[1] > 1e-9
     return dataclasses.replace(region, rows=region.rows[kept])
+
+
+def _most_broken(rows: np.ndarray, deadline: Deadline, points: np.ndarray) -> np.ndarray:
+    """One of the rows for each vector that breaks any."""
+    deadline.check()
+    slack = points @ rows[:, 1:].T + rows[:, 0]
+    return rows[slack.argmin(axis=1)[slack.min(axis=1) < 0]]
 
 
 def _separator(hull: Hull, n: int, deadline: Deadline) -> Callable[[np.ndarray], np.ndarray]:
