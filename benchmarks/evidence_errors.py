@@ -77,7 +77,7 @@ def rate(region: Region, point: list[F], trials: int, runs: int, baseline: bool 
     design = Trials(layout, trials / layout.totals(np.ones(len(layout.menu))))
     shares = np.maximum(layout.shares(np.array(point, float)), 0)
     samples = (Trials(layout, counts) for counts in design.redrawn(np.tile(shares, (runs, 1)), random))
-    # Fewer draws a p-value than `compare` takes: at p = 0.05, about 800 in place of 4,000.
+    # Fewer draws a p-value than `compare` takes: at p = 0.05, about 800 in place of 8,000.
     fits = (
         fitting.bradley_terry(s) if baseline else fitting.fit(region, s, random, Deadline(), 40)
         for s in samples

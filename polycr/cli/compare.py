@@ -2,7 +2,8 @@
 
 import argparse
 
-from polycr.cli import choices, options, subject
+from polycr.cli import choices, idle, options, subject
+from polycr.models.catalogue import squeezed
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the symmetric Beta or Dirichlet prior (default: 1, uniform)",
     )
     parser.add_argument(
-        "--exact", action="store_true", help="give Bayes factors as fractions, where they are"
+        "--exact", action="store_true", help="give Bayes factors as fractions, where there are any"
     )
     parser.add_argument("--estimates", action="store_true", help="print the vectors of highest likelihood")
     parser.add_argument(
@@ -45,9 +46,12 @@ def run(args: argparse.Namespace) -> int:
     """Print each group's evidence on each model."""
     from polycr.evidence.comparison import compare
 
+    if args.model and (names := [m for m in options.split(args.model) if squeezed(m) == "bradleyterry"]):
+        idle.say(names, "as a model, since every comparison shows that baseline")
+        args.model = ",".join(m for m in options.split(args.model) if m not in names) or None
     data = choices.read(args)
-    names = ("prior", "exact", "posterior", "relative_error", "time_limit", "seed", "jobs", "scheduler")
-    settings = {name: getattr(args, name) for name in names}
+    flags = ("prior", "exact", "posterior", "relative_error", "time_limit", "seed", "jobs", "scheduler")
+    settings = {name: getattr(args, name) for name in flags}
     found = compare(data, options.models(args, data.groups[0].items), cache=not args.no_cache, **settings)
     vectors = found.estimates() if args.estimates or args.posterior else []
     options.emit(args, {**found.to_json(), **subject.summary(data)}, data, found, *vectors)

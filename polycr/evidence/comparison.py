@@ -66,7 +66,7 @@ def compare(
     3645/5824 61/91 51/64
     """
     groups, theories = list(map(counted, groups_of(choices))), theories_of(models, choices)
-    prior = _within(prior, "The prior", 0.1, 1e6)
+    prior = _within(prior, "The prior", 0.1, 10_000)
     error = _within(relative_error, "The relative error", 1e-4, 0.5)
     seed, deadline = whole_number(seed, "The seed", 0), Deadline.from_limit(time_limit)
     job_count(jobs)
@@ -125,7 +125,7 @@ def _most_items(space: Space) -> int:
 
 def _within(value: Any, name: str, least: float, most: float) -> float:
     if not least <= (number := real(value, name)) <= most:
-        raise InputError(f"{name} is {excerpt(value)}. Give a number from {least:g} to {most:,.15g}.")
+        raise InputError(f"{name} is {excerpt(value)}. Give a number from {least:g} to {most:,}.")
     return number
 
 
@@ -207,7 +207,8 @@ def _baseline(group: ChoiceGroup, space: Space) -> Iterator[Evidence]:
 
 
 def _notes(groups: list[ChoiceGroup], spaces: list[Space]) -> tuple[str, ...]:
-    notes = [note for space in spaces for group in groups[:1] for note in left_out(group, space)]
+    fullest = max(groups, key=lambda group: (len(group.menus), group.ties.sum()))
+    notes = [note for space in spaces for note in left_out(fullest, space)]
     if any(len({*group.subject.tolist()}.union(*group.menus_by_subject.values())) > 1 for group in groups):
         notes.append(
             "Several subjects are pooled, and their trials are taken as independent choices of one chooser. "

@@ -8,7 +8,9 @@ import numpy as np
 
 from polycr.choices.data import ChoiceGroup
 from polycr.choices.spaces import Outcome, Space, moved
-from polycr.foundation.errors import InputError
+from polycr.foundation.errors import InputError, LimitError
+
+_MOST_TRIALS = 10**7
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,12 @@ def counted(group: Any) -> ChoiceGroup:
             "The data has shares and no counts, so it does not say how much evidence there is. "
             "Give counts or trials, or the number of responses to each pair (--votes N)."
         )
-    group.outcome_counts()
+    pairs = np.bincount(group.pair, group.outcome_counts().sum(axis=1))
+    if (most := max([pairs.max(initial=0), *map(sum, group.menus.values())])) > _MOST_TRIALS:
+        raise LimitError(
+            f"A menu has {int(most):,} trials, and the limit is {_MOST_TRIALS:,}. "
+            "So many leave no sampling error to speak of: use check."
+        )
     return group
 
 

@@ -133,7 +133,8 @@ def _propagate(
     """
     count, constants, slopes = alphas.shape[1], forms[:, 0], forms[:, 1:]
     menu = sampler.layout.menu
-    anchors = alphas / (alphas @ np.equal.outer(menu, menu))
+    # An anchor near 0 would make a parabola so narrow that any inequality seemed out of reach.
+    anchors = 0.8 * alphas / (alphas @ np.equal.outer(menu, menu)) + 0.2 / np.bincount(menu)[menu]
     precisions, shifts = np.zeros((2, len(alphas), len(forms)))
     mean, covariance = (
         np.zeros((len(alphas), slopes.shape[1])),
@@ -159,10 +160,11 @@ def _propagate(
         gaps = np.abs(wanted - value) / np.sqrt(variance) + np.abs(np.log(narrowed / variance)) / 2
         live = assumed[moving] & np.isfinite(gaps)
         going = np.maximum(error, np.where(live, gaps, 0).max(axis=1, initial=0)) > 0.03
-        going &= precision.max(axis=1) < 1e13 * precision[:, :count].min(axis=1)  # The part is flat.
+        # No solid part pulls this hard, so the part is flat.
+        going &= precision[:, count:].max(axis=1, initial=0) < 1e13 + 1e4 * alphas.sum(axis=1)[moving] ** 2
         if not going.any() or step == 199:
             break
-        pace = 0.5 if step < 40 else 0.2
+        pace = 0.5 if step < 80 else 0.2
         precision[:, count:] += pace * np.where(live, 1 / narrowed - 1 / cavity - precision[:, count:], 0)
         shift[:, count:] += pace * np.where(live, wanted / narrowed - middle / cavity - shift[:, count:], 0)
         moving = moving[going]

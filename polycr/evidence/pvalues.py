@@ -13,7 +13,7 @@ from polycr.foundation.deadline import Deadline
 _DOUBT = 2.0
 """Each inequality is moved this many standard errors towards the estimate, or until it touches."""
 
-HITS, _MOST_DRAWS = 200, 10_000
+HITS, _MOST_DRAWS = 400, 10_000
 
 
 def tightened(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -62,7 +62,7 @@ class Evidence:
     g_squared: float | None = None
     pvalue: float | None = None
     estimate: Floats | None = None
-    exact: Fraction | None = None
+    exact: Fraction | None = field(default=None, repr=False)
     posterior: Posterior | None = None
     note: str | None = None
 

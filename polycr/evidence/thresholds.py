@@ -19,8 +19,10 @@ from scipy import special
 from polycr.choices.spaces import PAIRS
 from polycr.evidence.counts import layout_of
 from polycr.foundation.deadline import Deadline
+from polycr.foundation.errors import LimitError
 from polycr.geometry.oracles.projection import kernel
 
+_MOST_ENTRIES = 50_000_000
 _NODES = 16
 _RISE = 12.0
 """The most that logarithms change across a panel. Collocation at 16 Gauss nodes follows e^12 to 1e-10."""
@@ -80,6 +82,8 @@ def log_share(alpha: np.ndarray, n: int, staircases: bool, deadline: Deadline) -
     # Ten digits, and room for the mode's own surroundings being thinner than those of a lower ridge.
     margin = 26 + np.log(2 + sizes.max() / np.sqrt(sizes)).sum()
     cells = math.ceil(math.sqrt(sizes.max())) + 3  # Under two standard deviations each, in arcsin √t.
+    if cells * int(graph.targets[-1]) > _MOST_ENTRIES:
+        raise LimitError(f"the sum over {int(graph.targets[-1]) + 1:,} relations needs fewer trials a pair")
     near = 2 * np.log(np.tan(np.pi / 4 * (1 + np.arange(cells) / cells)))
     beyond = np.geomspace(1, margin / min(alpha.min(), 1), 10)
     grid = np.concatenate([[0], near[1:], near[-1] + beyond])[::-1].copy()

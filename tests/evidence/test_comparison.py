@@ -75,6 +75,11 @@ def test_the_command_prints_the_promised_keys(cli, file):
     )
 
 
+def test_the_baseline_need_not_be_named(cli, file):
+    named = cli("compare", file, "--model", "wu,Bradley-Terry")
+    assert "no effect" in named.err and named.out == cli("compare", file, "--model", "wu").out
+
+
 def test_pooled_subjects_are_pointed_out(cli, file):
     assert "--by" in cli("compare", file, "--model", "wu").out
     assert "--by" not in cli("compare", file, "--model", "wu", "--by", "subject").out
@@ -136,6 +141,7 @@ def test_numbers_of_any_kind_are_taken(half):
             {"models": pc.Polytope.from_points([(1, 0, 0), (1, 1, 1)])},
             "needs 3 items",
         ),
+        (pair_counts([1] * 3, 10**8), {}, "100,000,000 trials"),
         (pair_counts([1] * 3, 2), {"models": []}, "nothing to compare"),
         (pair_counts([1] * 3, 2), {"prior": 0}, "from 0.1"),
         (pair_counts([1] * 3, 2), {"prior": "nan"}, "prior"),
