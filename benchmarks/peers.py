@@ -36,7 +36,7 @@ def normaliz(rows: Points, goals: str, kind: str = "polytope") -> tuple[Usage, s
 
 
 def facet_counters(points: Points, count: int) -> dict[str, Usage]:
-    """Each peer's run on the hull. Those that finish must find `count` facets."""
+    """Each peer's run on the hull, cut off at Normaliz's time. Those that finish find `count` facets."""
     usage, output = normaliz(points, "SupportHyperplanes")
     assert usage.stopped or f"\n{count} support hyperplanes" in output
     runs = {"Normaliz": usage}
@@ -44,9 +44,9 @@ def facet_counters(points: Points, count: int) -> dict[str, Usage]:
         path = Path(folder) / "case.ext"
         rows = _lines([(1, *point) for point in points])
         path.write_text(f"V-representation\nbegin\n{len(points)} {len(points[0]) + 1} integer\n{rows}end\n")
-        runs["lrs"] = run_program(["lrs", path], LIMIT)
+        runs["lrs"] = run_program(["lrs", path], usage.seconds)
         assert runs["lrs"].stopped or f"facets={count}" in runs["lrs"].output
-        runs["cddlib"] = run_program(["scdd_gmp", path], LIMIT)
+        runs["cddlib"] = run_program(["scdd_gmp", path], usage.seconds)
         assert runs["cddlib"].stopped or re.search(rf"begin\s+{count} ", path.with_suffix(".ine").read_text())
     return runs
 

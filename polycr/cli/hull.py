@@ -120,7 +120,7 @@ def _report_idle_flags(args: argparse.Namespace, converted: bool, small: bool) -
     if args.symmetries is not None and not (by_classes or args.volume or args.classes):
         idle.append("--symmetries has no effect here, beyond a check of the maps.")
     if args.jobs is not None and not (by_classes or args.volume):
-        idle.append("--jobs has no effect: only --volume and a conversion by classes use several cores.")
+        idle.append("--jobs has no effect: only --volume and a long conversion use several cores.")
     if args.time_limit is not None and not args.classes:
         idle.append("--time-limit has no effect without --classes.")
     progress.clear()

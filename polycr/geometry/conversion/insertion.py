@@ -47,17 +47,20 @@ def completed_cone(rows: np.ndarray, deadline: Deadline, jobs: int | None = None
     runs = [cone.grow(order(cone)) for cone, order in zip(cones, orders)]
     stalls, history = False, list[float]()
     while True:
-        turn, started = int(stalls and spent[1] < _RIVAL_SHARE * spent[0]), time.process_time()
+        turn = int(stalls and spent[1] < _RIVAL_SHARE * spent[0])
+        started, was_uncompiled = time.process_time(), UNCOMPILED.covers(0)
         if not next(runs[turn], False):
             return cones[turn]
-        # A step that loads the compiler must not count for its whole length.
-        spent[turn] += min(time.process_time() - started, 0.05 + spent[turn] / 4)
+        # A step that loads a kernel must not count for its whole length.
+        spent[turn] += min(time.process_time() - started, 0.02 + spent[turn] / 4)
         history += [spent[0]] * (cones[0].done - len(history))
-        left = _forecast(history, spent[0], len(rows)) - spent[0]
-        stalls = left + spent[0] > _SOON
+        forecast = _forecast(history, spent[0], len(rows))
+        stalls = forecast > _SOON
         if spent[0] > 2 * _HEAD_START:
-            UNCOMPILED.foresee(left)
-        if (stalls and not UNCOMPILED.covers(0)) or deadline.passed:
+            UNCOMPILED.foresee(forecast - spent[0])
+        if was_uncompiled and not UNCOMPILED.covers(0):  # Restate the times at the kernels' speed.
+            spent[0], history = spent[0] / 4, [seconds / 4 for seconds in history]
+        if (stalls and not was_uncompiled) or deadline.passed:
             deadline.check()
         if cones[turn].bytes > _most_bytes():
             raise LimitError(

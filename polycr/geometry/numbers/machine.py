@@ -36,9 +36,9 @@ class Allowance:
 
     def foresee(self, seconds: float) -> None:
         """Hear how long a job would still take uncompiled: let a short one finish, and a long one compile."""
-        if self.seconds > 0 and seconds < 0.6:
+        if self.seconds > 0 and seconds < 0.3:
             self.seconds = max(self.seconds, 0.15)
-        elif seconds > 2:
+        elif seconds > 1:
             self.seconds = 0
 
     def spend(self, function: Function, *arguments: Any) -> Any:
