@@ -1,6 +1,7 @@
 """Certified checks and screening, beside a float-only solve, prefgraph and a plain loop on Fractions."""
 
 import itertools
+import time
 from collections.abc import Iterator
 from fractions import Fraction
 
@@ -76,7 +77,32 @@ def screening() -> Iterator[Row]:
     )
 
 
+def rankings(n: int, count: int, noise: float) -> pc.ChoiceVector:
+    """Simulated rankings: the places 0, 1, …, each with normal noise."""
+    places = np.arange(n) + np.random.default_rng(0).normal(scale=noise, size=(count, n))
+    first, second = np.triu_indices(n, 1)
+    return pc.ChoiceVector(
+        Fraction(int(k), count) for k in (places[:, first] < places[:, second]).sum(axis=0)
+    )
+
+
+def many_items() -> Iterator[Row]:
+    cases = {f"{count} random orders of 30 items": rankings(30, count, 1e9) for count in (3, 6, 200)}
+    cases["5 similar orders of 100 items"] = rankings(100, 5, 5)
+    for name in ("skaters.toc", "flatlizards.csv") if SHARED_DATA.is_dir() else ():
+        cases[f"`{name}`"] = pc.read_choices(SHARED_DATA / "choices" / name).vector
+    pc.check(rankings(21, 3, 1e9), "ru")
+    for case, rho in cases.items():
+        started = time.perf_counter()
+        verdict = pc.check(rho, "ru", time_limit=None)
+        checked = time.perf_counter()
+        assert verdict.member and recheck(verdict).valid
+        note = f"{len(verdict.certificate.types)} types, rechecked in {time.perf_counter() - checked:.1f} s"
+        yield Row(f"{case} in `ru`, exact mixture", checked - started, note=note)
+
+
 def run() -> Iterator[Row]:
     if SHARED_DATA.is_dir():
         yield from snacks()
+    yield from many_items()
     yield from screening()

@@ -1,6 +1,7 @@
 """Membership in a hull without listing its vertices: an exact mixture, or a short inequality."""
 
 import contextlib
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -31,7 +32,7 @@ _Cut = tuple[Inequality, Any]
 """A violated inequality on some of the items, and the oracle's proof of it, if that needs one."""
 
 _PATIENCE = (16, 128, 1024)
-_SUBSET_SIZES = (8, 13, MAX_EXACT)
+_SUBSET_SIZES = (8, 12, MAX_EXACT)
 
 
 @dataclass(frozen=True)
@@ -147,9 +148,11 @@ def _by_local_search(
     rho: Choices, hull: Hull, deadline: Deadline, known: list[str], searched: Searched
 ) -> Mixture | _Cut:
     """Seek a mixture, of linear orders first. Where that fails, its residual points at items to refute."""
-    attempts = [(RU, _PATIENCE[0])] * (hull != RU and RU.shortcut(rho, deadline) is None)
+    kinds = [RU, hull] if hull != RU and RU.shortcut(rho, deadline) is None else [hull]
     outlook: dict[Hull, _Lead] = {}
-    for kind, patience in attempts + [(hull, patience) for patience in _PATIENCE]:
+    for patience, kind in itertools.product(_PATIENCE, kinds):
+        if kind in outlook and not outlook[kind].stalled:
+            continue
         if (lead := searched.get(key := (kind, rho.items, patience))) is None:
             share = _part(deadline, 0.85 if kind == hull else 0.7)
             lead = _propose(rho, kind, patience, share)
@@ -160,8 +163,6 @@ def _by_local_search(
         with contextlib.suppress(OutOfTime):
             if cut := _on_subsets(rho, lead, hull, patience * (kind == hull), _part(deadline, 0.5)):
                 return cut
-        if kind == hull and not lead.stalled:
-            break
     known += [outlook[hull].report, f"No violation was found on {MAX_EXACT} items or fewer."]
     raise OutOfTime
 
@@ -170,8 +171,17 @@ def _propose(rho: Any, hull: Hull, patience: int, deadline: Deadline) -> Mixture
     from polycr.models.kernels.proposals import MAX_TYPES, TooManyTypes, TypeSearch
 
     assert hull.relations and hull.least_contrary
-    pinned = patience == _PATIENCE[0]  # Much faster on rankings that mostly agree, but it hides some leads.
-    search = TypeSearch(rho, hull.relations, int(3 - 2 * hull.least_contrary), patience, pinned, deadline)
+
+    def refuted(suspects: list[int]) -> bool:
+        if hull.inner is not None:  # Its oracle is too slow for a mere probe.
+            return False
+        few = rho.restrict(rho.items[i] for i in suspects[: _SUBSET_SIZES[1]])
+        return not _project(few, hull.oracle(few.n, deadline), deadline).nearest.inside
+
+    pinned = patience == _PATIENCE[0]
+    search = TypeSearch(
+        rho, hull.relations, int(3 - 2 * hull.least_contrary), patience, pinned, refuted, deadline
+    )
     try:
         found: Any = nearest_point(search.target, search, deadline)
         if found.inside:
@@ -193,7 +203,7 @@ def _propose(rho: Any, hull: Hull, patience: int, deadline: Deadline) -> Mixture
 def _on_subsets(rho: Choices, lead: _Lead, hull: Hull, patience: int, deadline: Deadline) -> _Cut | None:
     """Try the likeliest items exactly. With `patience`, drop the others by stages, and ask again."""
     while True:
-        for size in _SUBSET_SIZES[: None if patience else 1]:
+        for size in _SUBSET_SIZES[: None if patience else 2]:
             with contextlib.suppress(OutOfTime):
                 subset = rho.restrict(sorted(lead.suspects[:size], key=rho.items.index))
                 if not isinstance(cut := _by_oracles(subset, hull, _part(deadline, 0.5), []), Mixture):

@@ -118,7 +118,7 @@ def test_what_one_chooser_could_do_fits_the_hull(model, n, share):
 )
 def test_local_search_proposes_only_types_that_make_the_sure_choices(model):
     rho, chance = rankings(12, [1, 1, 1]), np.random.default_rng(0)
-    search = proposals.TypeSearch(rho, theory_of(model).relations, 1, 2, True, Deadline())
+    search = proposals.TypeSearch(rho, theory_of(model).relations, 1, 2, True, lambda _: False, Deadline())
     for _ in range(30):
         search.parents = [search.guess(chance.normal(size=len(search.target)), np.inf)]
         vector = [Fraction(1 + int(search.parents[0].relation[pair]), 2) for pair in pairs(12)]

@@ -22,8 +22,9 @@ MAX_TYPES = 1300
 """A longer mixture takes too long to solve for exactly. All vectors on 51 items need fewer types."""
 
 _CANDIDATES = 32
+_STEPS_A_PROBE = 150
 _HEADWAY, _NOISE, _ROUNDING, _FINEST = 0.3, 1e-9, 1e-13, 1e-55
-_FACE_PULL, _MEMORY_PULL, _FORGETTING = 0.1, 10.0, 0.01
+_FACE_PULL, _MEMORY_PULL, _FORGETTING = 0.04, 8.0, 0.01
 
 Moves = Callable[[int], np.ndarray]
 """So many random pairs of places for each candidate."""
@@ -51,8 +52,8 @@ def _acyclic(weights: np.ndarray, *others: Any) -> np.ndarray:
 def _semiorders(
     weights: np.ndarray, orders: np.ndarray, _: np.ndarray, moves: Moves, rounds: int
 ) -> np.ndarray:
-    climbing.climb_orders(weights, orders[: len(orders) // 4], moves(0))
-    return climbing.climb_semiorders(weights, orders, moves(40 * (1 + rounds)))
+    climbing.climb_orders(weights, orders[: len(orders) // 4], moves(climbing.KICKS * rounds))
+    return climbing.climb_semiorders(weights, orders, moves(4 * len(weights) * (1 + rounds)))
 
 
 def _partial(
@@ -97,11 +98,20 @@ class TypeSearch:
         kind: The relations: `linear`, `semiorder`, `partial` or `acyclic`.
         most_round: The most that y sums to round a triangle.
         patience: The most rounds of each local search, after which ρ is taken to be outside.
-        pinned: Propose only types that make the sure choices, which then are no coordinates.
+        pinned: Propose only types that make the sure choices, which then are no coordinates. This is much
+            faster on rankings that mostly agree, and can miss a lead or a mixture.
+        refuted: Asked now and then whether the `suspects` show that the search is futile.
     """
 
     def __init__(
-        self, rho: ChoiceVector, kind: str, most_round: int, patience: int, pinned: bool, deadline: Deadline
+        self,
+        rho: ChoiceVector,
+        kind: str,
+        most_round: int,
+        patience: int,
+        pinned: bool,
+        refuted: Callable[[list[int]], bool],
+        deadline: Deadline,
     ) -> None:
         self.rho, self.search, self.most_round = rho, _SEARCHES[kind], most_round
         self.patience, self.deadline, self.random = patience, deadline, np.random.default_rng(patience)
@@ -111,7 +121,7 @@ class TypeSearch:
         self.seen = np.nonzero(np.triu(~np.isnan(self.y) & (self.sure == 0), 1))
         self.target = [2 * rho.matrix[i][j] - 1 for i, j in zip(*self.seen)]
         self.direction, self.memory = np.zeros((2, len(self.target)))
-        self.pull, self.distance = 1.0, np.inf
+        self.pull, self.distance, self.steps, self.refuted = 1.0, np.inf, 0, refuted
         self.face: tuple[float, Any] = (np.inf, None)
         start = extension(self.sure, self.sure != 0, "linear")
         self.parents: Sequence[Any] = [self._proposal(start.astype(np.int8), np.argsort(-start.sum(axis=1)))]
@@ -166,6 +176,9 @@ class TypeSearch:
         if len(points) > MAX_TYPES:
             raise TooManyTypes
         self.parents, self.direction, self.distance = points, direction, distance
+        self.steps += 1
+        if self.steps % _STEPS_A_PROBE == 0 and self.refuted(self.suspects()):
+            raise OutOfTime
         self.memory += _FORGETTING * (direction - self.memory)
         if distance < self.face[0] / 4:
             self.face = distance, self._tight_normal(distance / 32)
