@@ -169,16 +169,18 @@ def test_a_search_that_is_cut_short_says_so_and_its_classes_are_true():
 @pytest.fixture
 def searches(monkeypatch):
     """Makes every conversion count as stalled, and records the group order of each that is expanded."""
-    orders, normals = [], by_classes.ClassSearch.normals
-    monkeypatch.setattr(by_classes.Race, "check", lambda race: stall(race))
+    orders, normals, with_symmetries = [], by_classes.ClassSearch.normals, by_classes.with_symmetries
+
+    def stalling(race):
+        race.take_turn(whole=True)
+        race.check()
+
+    monkeypatch.setattr(
+        by_classes, "with_symmetries", lambda rows, _, *a, **k: with_symmetries(rows, stalling, *a, **k)
+    )
     monkeypatch.setattr(
         by_classes.ClassSearch, "normals", lambda s: orders.append(s.group.order) or normals(s)
     )
-
-    def stall(race):
-        race.take_turn(whole=True)
-        by_classes.Deadline.check(race)
-
     return orders
 
 
@@ -197,6 +199,27 @@ def searches(monkeypatch):
 def test_a_stalled_conversion_finds_the_group_and_lists_what_cddlib_lists(make, order, searches):
     ours, theirs = make(engine="symmetric").to_json(), make(engine="cddlib").to_json()
     assert (ours, searches) == (theirs, [order])
+
+
+def test_many_vertices_are_searched_through_a_group_on_few_facets(searches, monkeypatch):
+    widths, narrowed = [], by_classes._narrowed
+
+    def spy(*arguments):
+        widths.append((cone := narrowed(*arguments)).symmetry.width)
+        return cone
+
+    monkeypatch.setattr(by_classes, "_narrowed", spy)
+    pairs = list(itertools.combinations(range(6), 2))
+    orders = [[int(order[i] < order[j]) for i, j in pairs] for order in itertools.permutations(range(6))]
+    for points in (orders, distorted(orders, 10**4)):
+        polytope = Polytope.from_points(points, engine="symmetric")
+        classes = polytope.classes()
+        assert [orbit[1:] for orbit in classes.facets] == [(70, 360), (840, 18)]
+        assert len(polytope.facets) == 910 and all(
+            f.representative in polytope.facets for f in classes.facets
+        )
+        assert all(max(dot(a, point) for point in points) == b for a, b in polytope.facets[::300])
+    assert (widths, searches) == ([70] * 4, [2 * 5040] * 2)
 
 
 def test_the_search_overtakes_a_hopeless_conversion_and_refuses_to_list_its_answer():

@@ -4,10 +4,12 @@ A plain conversion goes first. Once it stalls, the rows' symmetries are sought, 
 turns with it. So a quick conversion pays nothing, and a slow one never starts again.
 """
 
+import contextlib
+import dataclasses
 import math
 import time
 from collections.abc import Callable, Iterable
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import flint
 import numpy as np
@@ -22,13 +24,16 @@ from polycr.geometry.numbers.rationals import primitive
 from polycr.geometry.symmetry import detection
 from polycr.geometry.symmetry.chains import Chain
 from polycr.geometry.symmetry.detection import Permutations
-from polycr.geometry.symmetry.groups import MAX_WIDTH
+from polycr.geometry.symmetry.groups import MAX_WIDTH, row_keys
+
+if TYPE_CHECKING:
+    from polycr.geometry.symmetry.cones import Cone
 
 Plain = TypeVar("Plain")
 
 MAX_LISTED_ENTRIES = 500_000_000
-PATIENCE, _PATIENCE_A_PAIR = 0.25, 5e-8
-_LEAST_ORDER, _FIRST_DESCENT_LEVEL = 8, 2
+PATIENCE, _PATIENCE_A_PAIR = 0.1, 5e-8
+_LEAST_ORDER, _FIRST_DESCENT_LEVEL, _MANY, _TRIALS = 8, 2, 16, 6
 
 
 class ClassSearch:
@@ -48,6 +53,9 @@ class ClassSearch:
         if len(columns) < 4 or (positive := positive_normal(table.tolist())) is None:
             raise OverflowError
         cone = Cone(columns, positive, group, columns)
+        if len(rows) > _MANY * cone.width:
+            with contextlib.suppress(OverflowError):
+                cone = _narrowed(cone, group)
         self.search = Search(lambda: cone)
         self._descent = Descent(self.search)
 
@@ -56,13 +64,10 @@ class ClassSearch:
 
         If they are `to_list`, raises LimitError as soon as they are too large for that.
         """
-        search = self.search
+        search, cone = self.search, self.search.cone
 
         def watch() -> None:
-            if (
-                to_list
-                and search.facet_count * max(search.cone.width, len(self.rows) // 8) > MAX_LISTED_ENTRIES
-            ):
+            if to_list and search.facet_count * max(cone.width, cone.lift.shape[1] // 8) > MAX_LISTED_ENTRIES:
                 raise LimitError(
                     f"The other description has at least {search.facet_count:,} rows, too many to list. "
                     "Ask for their classes, with hull --classes or Polytope.classes()."
@@ -74,9 +79,9 @@ class ClassSearch:
                 started = time.monotonic()
                 self._level = max(self._level, min((o.level for o in search.pending.values()), default=0))
                 search.run(deadline, pool, watch, last_level=self._level)
-                if self._level >= _FIRST_DESCENT_LEVEL:
+                if self._level >= _FIRST_DESCENT_LEVEL and cone.lift is cone.columns:
                     # A descent is shallow, and likely to win, where a facet has few generators a dimension.
-                    few = any(o.incidence <= 8 * search.cone.width for o in search.pending.values())
+                    few = any(o.incidence <= 8 * cone.width for o in search.pending.values())
                     turn = Deadline(max(few * 4.0**self._level, time.monotonic() - started), deadline)
                     while not search.complete and self._descent.run(turn, watch):
                         search.run(deadline, pool, watch, last_level=self._level)
@@ -85,14 +90,23 @@ class ClassSearch:
                     return
                 self._level += 1
 
+    def _representatives(self) -> np.ndarray:
+        return as_array([orbit.normal for orbit in self.search.classes.values()], self.search.cone.width)
+
     def slacks(self) -> np.ndarray:
         """For one facet of each known class, its primitive values on the rows."""
-        cone = self.search.cone
-        return cone.features(as_array([orbit.normal for orbit in self.search.classes.values()], cone.width))
+        return primitive_rows(product(self._representatives(), self.search.cone.columns))
 
     def normals(self) -> np.ndarray:
         """The primitive normals of all known facets."""
-        return with_slacks(self.rows, (self.group.orbit(row, math.inf) for row in self.slacks()))
+        cone = self.search.cone
+        assert isinstance(cone.symmetry, Chain)
+        orbits = (cone.symmetry.orbit(row, math.inf) for row in cone.features(self._representatives()))
+        normals = with_slacks(cone.lift.T, orbits)
+        if np.array_equal(cone.columns.T, self.rows):
+            return normals
+        basis = pivot_columns(cone.columns.tolist())
+        return with_slacks(self.rows[basis], [product(normals, cone.columns[:, basis])])
 
 
 def with_slacks(rows: np.ndarray, blocks: Iterable[np.ndarray]) -> np.ndarray:
@@ -194,6 +208,27 @@ def with_symmetries(
         if not (race.rival and race.rival.search.complete):
             raise
     return race.rival.normals()
+
+
+def _narrowed(cone: "Cone", group: Chain) -> "Cone":
+    """The same cone with a group that permutes a few facets in place of its many generators, if some will do.
+
+    A normal's features are then the inner products of its slacks with theirs.
+    """
+    count, few = group.width, np.zeros((0, group.width), np.int64)
+    for generator in cone.columns.T[:: count // _TRIALS + 1]:
+        slacks = cone.features(as_array([cone.separate(tuple((-generator).tolist()))], cone.width))
+        known = (few == slacks).all(axis=1).any()
+        if known or len(few) + group.canonical(slacks)[1][0] > count // 4:
+            continue
+        few = np.vstack([few, group.orbit(slacks[0], math.inf)])
+        lift = product(cone.columns, few.T)
+        if len(pivot_columns(lift.tolist())) == cone.width:
+            places = {key: k for k, key in enumerate(row_keys(few))}
+            moves = [[places[key] for key in row_keys(few[:, move])] for move in group.generators]
+            lift = as_array([primitive(lift.ravel().tolist())], lift.size).reshape(lift.shape)
+            return dataclasses.replace(cone, symmetry=Chain(moves, len(few), group.order), lift=lift)
+    return cone
 
 
 def _shortened(rows: np.ndarray) -> np.ndarray:
