@@ -83,6 +83,13 @@ def run() -> Iterator[Row]:
         yield Row(
             "`polycr test`, `ru`, 16 videos, 999 draws", usage.seconds, note=f"{usage.megabytes:.0f} MB"
         )
+    snacks = SHARED_DATA / "choices" / "clithero_2afc_trials.csv"
+    if snacks.exists():
+        run_polycr("test", snacks, "--model", "wu", "--no-cache", "--draws", 19)
+        usage = run_polycr("test", snacks, "--model", "wu", "--no-cache")
+        yield Row(
+            "`polycr test`, `wu`, 17 snacks, 999 draws", usage.seconds, note=f"{usage.megabytes:.0f} MB"
+        )
     run_polycr("simulate", "--runs", 1, "--no-cache")
     usage = run_polycr("simulate", "--runs", SAMPLE_RUNS, "--no-cache")
     minutes = usage.seconds * GRID_RUNS / SAMPLE_RUNS / 60

@@ -5,6 +5,7 @@
 To measure another test, write a function from (data, seed) to its decision, and add its rows to TABLES.
 """
 
+import dataclasses
 import itertools
 import sys
 import zlib
@@ -87,6 +88,24 @@ def subjects(*camps: tuple[float, Sequence[Fraction]], trials: int = 1) -> Exper
     )
 
 
+def outcomes(chances: Sequence[Sequence[float]], by_subject: bool) -> Experiment:
+    """Three items. Each pair has chances of a win, a tie and a loss. A fourth row is the full menu."""
+
+    def run(rng: np.random.Generator, size: int) -> pc.ChoiceGroup:
+        people, asked = (size, 1) if by_subject else (1, size)
+        counts = rng.multinomial(asked, chances, (people, len(chances)))
+        wins, ties = counts[:, :3, 0], counts[:, :3, 1]
+        data = group(2 * wins + ties, 2 * asked)
+        data = dataclasses.replace(data, responses=data.responses // 2, ties=ties.ravel())
+        if len(chances) == 3:
+            return data
+        own = dict(enumerate(map(tuple, counts[:, 3].tolist())))
+        pooled = tuple(counts[:, 3].sum(axis=0).tolist())
+        return dataclasses.replace(data, menus={data.items: pooled}, menus_by_subject={data.items: own})
+
+    return run
+
+
 def yes_no(chance: float, people: int | None = None, repeats: int | None = None) -> Experiment:
     """Two items with one chance of yes. The size is whichever of `people` and `repeats` is not given."""
 
@@ -98,7 +117,7 @@ def yes_no(chance: float, people: int | None = None, repeats: int | None = None)
     return run
 
 
-def whole(model: str = "css", draws: int = 99, **options: Any) -> Decision:
+def whole(model: Any = "css", draws: int = 99, **options: Any) -> Decision:
     """`test`, which is also each group's test in `test_groups` and in a report."""
     options |= {"draws": draws, "jobs": 1, "cache": False}
     return lambda data, seed: bool(pc.test(data, model, seed=seed, **options).reject)
@@ -120,6 +139,36 @@ FACET, STRONG = Fraction(2, 3), Fraction(17, 20)
 TWO_CAMPS = subjects((2 / 3, cycle(3, Fraction(1))), (1 / 3, cycle(3, Fraction(0))))
 RARE_CAMP = subjects((0.9, cycle(3, Fraction(20, 27))), (0.1, cycle(3, Fraction(0))), trials=10)
 
+FOUR_TRIALS = subjects((1, cycle(3, Fraction(18, 25))), trials=4)
+DIVIDED = subjects(*((0.5, cycle(3, 0.6, 0.6, side)) for side in (0, 1)), trials=30)
+SEMIORDER = [(0.85, 0.65, 0.4, 0.15)[j - i - 1] for i, j in itertools.combinations(range(5), 2)]
+WITH_TIES = [(0.3, 0.5, 0.2), (0.6, 0.3, 0.1), (0.3, 0.5, 0.2)]
+ON_MENUS = [(0.4, 0, 0.6), (0.6, 0, 0.4), (0.5, 0, 0.5), (0.4, 0.3, 0.3)]
+
+BOUNDARIES = {
+    "ss": {"facet": [0.8, 0.8, 0.65], "corner": [0.75] * 6},
+    "mu": {"facet": [0.9, 0.7, 0.7], "corner": [0.9, 0.7, 0.7, 0.7, 0.7, 0.9]},
+    "wu": {"facet": [0.85, 0.5, 0.85], "corner": [0.9, 0.5, 0.5, 0.9, 0.5, 0.9]},
+}
+
+
+def other_models(
+    alike: Callable[[Sequence[Any]], Experiment], unequal: Experiment, by_subject: bool
+) -> list[Case]:
+    """The rows for one chooser's models, for ties and for menus."""
+    cases = [
+        (name, name, place, alike(mean), 100 if place == "centre" else 200)
+        for name, means in BOUNDARIES.items()
+        for place, mean in {"centre": cycle(4, HALF), **means}.items()
+    ]
+    cases += [
+        ("wu", "wu", "facet, one noisy pair", unequal, 200),
+        ("weak-orders", "weak-orders", "facet", outcomes(WITH_TIES, by_subject), 200),
+        ("ru --menus", pc.model("ru", menus=True), "facet", outcomes(ON_MENUS, by_subject), 200),
+        *((name, name, "**power**, cycle of 0.85", alike(cycle(3, STRONG)), 100) for name in BOUNDARIES),
+    ]
+    return [Case(f"`{label}`", place, whole(model), run, runs) for label, model, place, run, runs in cases]
+
 
 def rows(
     alike: Callable[[Sequence[Fraction]], Experiment], own: list[Case], many: Sequence[int]
@@ -140,6 +189,7 @@ def rows(
         Case("`--split`", "centre, 17 items", split(3), alike(cycle(17, HALF)), 40, many),
         *own,
         Case("`test`", "**power**, cycle of 0.85", whole(), alike(cycle(3, STRONG)), 200),
+        Case("`test`", "**power**, 5 gambles", whole(), alike(SEMIORDER), 200),
         Case("`--split`", "**power**, cycle of 0.85", split(3), alike(cycle(3, STRONG)), 200),
     ]
 
@@ -166,9 +216,25 @@ TABLES: dict[str, tuple[Sequence[int], list[Case]]] = {
                 Case("`test`", "facet, a rare camp", whole(), RARE_CAMP),
                 Case("`--split`", "facet, two camps", split(3), TWO_CAMPS),
                 Case("`tastes`", "4 repeats at ½", tastes, yes_no(0.5, repeats=4), 1000),
+                Case("`test`", "**power**, cycle of 0.72, 4 trials", whole(), FOUR_TRIALS, 200),
+                Case(
+                    "`--resample responses`",
+                    "**power**, cycle of 0.72, 4 trials",
+                    whole(resample="responses"),
+                    FOUR_TRIALS,
+                    200,
+                ),
             ],
             many=(10, 20, 30),
         ),
+    ),
+    "Responses a menu": (
+        (2, 4, 10, 20, 100),
+        other_models(responses, responses(cycle(3, 0.6, 0.6, 0.5), [30, 1, 30]), by_subject=False),
+    ),
+    "Subjects, each menu once": (
+        (5, 10, 20, 30, 100),
+        other_models(lambda mean: subjects((1, mean)), DIVIDED, by_subject=True),
     ),
 }
 

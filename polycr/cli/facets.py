@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from polycr.cli import options, table_output
-from polycr.tables.facets.request import facets
+from polycr.cli import idle, options, table_output
+from polycr.tables.facets.request import facets, searchable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,8 +22,8 @@ def run(args: argparse.Namespace) -> int:
     """Print the table."""
 
     def compute() -> Any:
-        return facets(
-            options.model(args, args.model, args.n),
+        table = facets(
+            theory := options.model(args, args.model, args.n),
             args.n,
             engine=args.engine,
             jobs=args.jobs,
@@ -31,5 +31,8 @@ def run(args: argparse.Namespace) -> int:
             time_limit=args.time_limit,
             scheduler=args.scheduler,
         )
+        if args.scheduler is not None and searchable(theory, args.n):
+            idle.jobs_beside_scheduler(args)
+        return table
 
     return table_output.write(args, compute)

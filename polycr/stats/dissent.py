@@ -47,14 +47,14 @@ and the p-value would be half the chance of missing them all.
 def is_large(statistic: Statistic, unit: str, settings: Settings) -> bool:
     """Whether the large-sample null distribution can stand alone, for an estimate outside the hull.
 
-    That takes a violation within three pairs. Where many facets meet, the numerical derivative
+    That takes the violation of a single cycle. Where many facets meet, the numerical derivative
     understates T even with thousands of units.
     """
     sample, normal = statistic.sample, statistic.normal
     size, (against, reach) = sample.size, sample.worst_answers(normal)
     involved = reach > 0
     units, estimate = sample.effective_units[involved], sample.estimate[involved]
-    if involved.sum() > 3 or units.min() < _MANY_UNITS[unit]:
+    if not statistic.gauge.cyclic or involved.sum() > 3 or units.min() < _MANY_UNITS[unit]:
         return False
     if settings.method == "subsampling":
         resolved = units.min() * settings.subsample_size(size) / size >= _MANY_SUBSAMPLED

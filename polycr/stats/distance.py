@@ -52,6 +52,7 @@ class Gauge:
 
     `outer` is None when `inner` is the hull itself; the two bounds are then equal. If `inner` is a piece of
     a model, the model's distance is at least `proven` times the piece's, at the point that chose it.
+    It is `cyclic` if three pairs can break only one facet, as in the named hulls on pairs.
     """
 
     inner: Halfspaces | OrderHull | Piece
@@ -59,6 +60,7 @@ class Gauge:
     factor: np.ndarray
     scale: float
     proven: float = 1.0
+    cyclic: bool = False
 
     def locate(self, point: np.ndarray) -> Location:
         """Project one point."""
@@ -127,7 +129,7 @@ def gauge(
     observed = tuple(range(m)) if observed is None else observed
     factor, scale = _plain_metric(theory.space, n, observed) if omega is None else _metric(omega, m, observed)
     if isinstance(theory, Hull) and theory.conditions(n) is None:
-        return Gauge(*_bodies(theory, n, observed), factor, scale)
+        return Gauge(*_bodies(theory, n, observed), factor, scale, cyclic=theory.least_contrary is not None)
     near = np.full(len(observed), 0.5) if near is None else near
     choosing = factor if chosen_by is None else _metric(chosen_by, m, observed)[0]
     piece, proven = nearest_piece(theory, n, observed, near, choosing)

@@ -16,7 +16,7 @@ from polycr.foundation.parallel import workers
 from polycr.stats.samples import counts_by_menu, shares
 from polycr.stats.settings import whole
 
-REVISION = 3
+REVISION = 4
 """Part of the identity of saved p-values and decisions. Raise it when the method behind them changes."""
 
 SAVE_SECONDS = 2.0

@@ -77,9 +77,16 @@ def test_a_code_for_no_response_is_left_out_of_a_yes_no_task(cli, tmp_path):
     assert cli("tastes", path, "--no-response", 9, "--json").json["degrees_of_freedom"] == 2
 
 
-@pytest.mark.parametrize("words", [("test", LUNCH, "--model", "ru"), ("simulate", "--runs", 1, "--shift", 0)])
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("test", LUNCH, "--model", "wu", "--split"),
+        ("simulate", "--runs", 1, "--shift", 0),
+        ("facets", "ru", 4),
+    ],
+)
 def test_jobs_beside_a_scheduler_is_pointed_out(cli, cluster, words):
-    done = cli(*words, "--draws", 19, "--jobs", 1, "--scheduler", cluster.scheduler_address)
+    done = cli(*words, "--jobs", 1, "--scheduler", cluster.scheduler_address)
     assert done.status == 0 and "--jobs has no effect" in done.err
 
 

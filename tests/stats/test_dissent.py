@@ -49,6 +49,11 @@ def test_a_large_sample_at_one_facet_keeps_the_papers_pvalue(experiment):
     assert result.statistic > 0 and result.pvalue == result.large_sample_pvalue < 0.5
 
 
+def test_a_large_sample_at_a_corner_of_a_union_does_not(experiment):
+    result = test(experiment([0.9, 0.45, 0.5, 0.9, 0.5, 0.9], subjects=200), "wu")
+    assert result.large_sample_pvalue < result.pvalue
+
+
 def test_simulate_applies_the_same_allowance():
     design = {"mean": [2 / 3, 1 / 3, 2 / 3], "assignment": "all", "trials": 1, "responses": "repeated"}
     (row,) = simulate(subjects=5, steps="1/3", runs=600, draws=99, **design).rows
@@ -64,6 +69,8 @@ def test_simulate_applies_the_same_allowance():
         ("Responses a pair", "`subsampling`", "facet", 4, 40),
         ("Responses a pair", "`--split`", "centre, 17 items", 6, 8),
         ("Responses a pair", "`tastes`", "5 subjects at ½", 3, 1000),
+        ("Responses a menu", "`ss`", "corner", 10, 30),
+        ("Responses a menu", "`wu`", "facet, one noisy pair", 20, 40),
         ("Subjects", "`test`", "facet, a rare camp", 10, 30),
         ("Subjects", "`--split`", "centre, 17 items", 10, 12),
     ],
