@@ -170,11 +170,10 @@ class Comparison(Tabular):
         for each in self.results:
             if each.note:
                 groups.setdefault((str(each.model), each.note), []).append(str(each.group))
-        everyone = len(self) // len(self.overall)
-        notes = [
-            f"{model}{'' if len(names) == everyone else ' in ' + ', '.join(names)}: {note}"
-            for (model, note), names in groups.items()
-        ]
+        everyone, notes = len(self) // len(self.overall), []
+        for (model, note), names in groups.items():
+            where = "; ".join(names) if len(names) <= 8 else f"{len(names)} groups"
+            notes.append(f"{model}{'' if len(names) == everyone else f' in {where}'}: {note}")
         notes += [
             f"{each.model}{'' if skip else f' in {each.group}'}: exactly {_text(each.exact)}"
             for each in self.results

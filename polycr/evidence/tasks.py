@@ -100,4 +100,6 @@ def run(tasks: dict[Any, Task], pool: Workers, deadline: Deadline) -> dict[Any, 
 
 def _answer(job: tuple[int, Task, float, float, Deadline | None]) -> tuple[int, Any]:
     number, task, end, part, parent = job
-    return number, task.answer(Deadline((end - time.time()) * part, parent))
+    left = end - time.time()
+    # Parts of under a second would finish nothing, where some tasks could be finished.
+    return number, task.answer(Deadline(max(left * part, min(left, 1)), parent))
