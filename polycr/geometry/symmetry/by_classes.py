@@ -33,7 +33,7 @@ Plain = TypeVar("Plain")
 
 MAX_LISTED_ENTRIES = 500_000_000
 PATIENCE, _PATIENCE_A_PAIR = 0.1, 5e-8
-_LEAST_ORDER, _FIRST_DESCENT_LEVEL, _MANY, _TRIALS = 8, 2, 16, 6
+_LEAST_ORDER, _FIRST_DESCENT_LEVEL, _MANY, _TRIALS = 8, 3, 16, 6
 
 
 class ClassSearch:
@@ -47,7 +47,8 @@ class ClassSearch:
         from polycr.geometry.symmetry.cones import Cone
         from polycr.geometry.symmetry.faces import Descent
 
-        self.rows, self.group, self.jobs, self._level = integers(rows), group, jobs, 0
+        self.rows, self.group, self.jobs = integers(rows), group, jobs
+        self._descent_level, self._spent = _FIRST_DESCENT_LEVEL, 0.0
         table = _shortened(self.rows)
         columns = np.ascontiguousarray(as_array(table.tolist(), table.shape[1]).T)
         if len(columns) < 4 or (positive := positive_normal(table.tolist())) is None:
@@ -75,20 +76,21 @@ class ClassSearch:
             progress.report(f"{search.facet_count:,} in {len(search.classes):,} classes, not yet complete")
 
         with workers(self.jobs) as pool:
-            while not search.complete:
-                started = time.monotonic()
-                self._level = max(self._level, min((o.level for o in search.pending.values()), default=0))
-                search.run(deadline, pool, watch, last_level=self._level)
-                if self._level >= _FIRST_DESCENT_LEVEL and cone.lift is cone.columns:
+            search.run(deadline, pool, watch, last_level=-1)  # Only a first facet, or Balinski's theorem.
+            while not search.complete and not deadline.passed:
+                pending = search.pending.values()
+                level = min((orbit.level for orbit in pending), default=0)
+                if level >= self._descent_level and cone.lift is cone.columns:
                     # A descent is shallow, and likely to win, where a facet has few generators a dimension.
-                    few = any(o.incidence <= 8 * cone.width for o in search.pending.values())
-                    turn = Deadline(max(few * 4.0**self._level, time.monotonic() - started), deadline)
-                    while not search.complete and self._descent.run(turn, watch):
-                        search.run(deadline, pool, watch, last_level=self._level)
-                watch()
-                if deadline.passed:
-                    return
-                self._level += 1
+                    few = any(orbit.incidence <= 8 * cone.width for orbit in pending)
+                    turn = Deadline(max(few * 4.0 ** (level - 1), self._spent), deadline)
+                    if not self._descent.run(turn, watch) and not deadline.passed:
+                        self._descent_level = level + 1
+                    level = -1
+                started = time.monotonic()
+                search.run(deadline, pool, watch, last_level=level)
+                self._spent += time.monotonic() - started
+            watch()
 
     def _representatives(self) -> np.ndarray:
         return as_array([orbit.normal for orbit in self.search.classes.values()], self.search.cone.width)
