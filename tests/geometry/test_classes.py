@@ -227,6 +227,15 @@ def test_the_search_overtakes_a_hopeless_conversion_and_refuses_to_list_its_answ
         _ = cross(30).facets
 
 
+def test_the_search_takes_over_when_a_plain_conversion_runs_out_of_memory():
+    def plain(deadline):
+        raise LimitError("Out of memory.")
+
+    assert len(by_classes.with_symmetries([(1, *point) for point in cuts(5)], plain)) == 56
+    with pytest.raises(LimitError, match="memory"):
+        by_classes.with_symmetries([(1, k, k**2, k**3) for k in (0, 1, 3, 7, 12, 20)], plain)
+
+
 def test_a_small_polytope_loads_no_search():
     code = (
         "import sys, polycr; polycr.Polytope.from_points([(k, k * k % 7, k % 3) for k in range(30)]).facets;"

@@ -138,6 +138,18 @@ class Race(Deadline):
         self._prepare, self._jobs, self._to_list = prepare, jobs, to_list
         self._left, self._seconds, self._looked = patience, 0.25, time.monotonic()
 
+    def run(self, plain: Callable[[Deadline], Plain], at_once: bool) -> Plain:
+        """What the plain conversion returns. Raises OutOfTime if the search wins, or the time is up."""
+        if at_once:
+            self.take_turn(whole=True)
+            self.check()
+        try:
+            return plain(self)
+        except LimitError:  # Memory has run out, and the search needs little.
+            self.take_turn(whole=True)
+            self.check()
+            raise
+
     def check(self) -> None:
         """Raise OutOfTime if the plain conversion should stop."""
         now = time.monotonic()
@@ -202,10 +214,7 @@ def with_symmetries(
 
     race = Race(prepare, PATIENCE + _PATIENCE_A_PAIR * len(rows) ** 2 * (not symmetry), jobs, to_list=True)
     try:
-        if at_once and symmetry:
-            race.take_turn(whole=True)
-            race.check()
-        return plain(race)
+        return race.run(plain, at_once and bool(symmetry))
     except OutOfTime:
         if not (race.rival and race.rival.search.complete):
             raise

@@ -125,15 +125,14 @@ class SymmetricCone:
                 raise OverflowError
             return rows, group
 
+        def plain(race: Deadline) -> np.ndarray:
+            if engine == "cddlib":
+                return integers(cddlib.dual_cone(rows, width=width, deadline=deadline)[0]).reshape(-1, width)
+            return completed_cone(primitive_rows(table), race).generators()[0]
+
         race = Race(prepare, PATIENCE, jobs, deadline)
         try:
-            if engine == "symmetric":
-                race.take_turn(whole=True)
-                race.check()
-            if engine == "cddlib":
-                rays = integers(cddlib.dual_cone(rows, width=width, deadline=deadline)[0]).reshape(-1, width)
-            else:
-                rays = completed_cone(primitive_rows(table), race).generators()[0]
+            rays = race.run(plain, at_once=engine == "symmetric")
         except OutOfTime:
             if race.rival is None:
                 return [], False
