@@ -3,6 +3,7 @@
 Their types, read as the relation "ρ = 1", are the semiorders, the partial orders and the acyclic relations.
 """
 
+import dataclasses
 from fractions import Fraction
 
 import numpy as np
@@ -33,8 +34,8 @@ class Transitive(_Collective):
     inner = RU
     least_contrary = Fraction(1)
 
-    def __init__(self, chooser: Transitivity, *axioms: str) -> None:
-        super().__init__(chooser, RU.limits)
+    def __init__(self, chooser: Transitivity, complete: int, *axioms: str) -> None:
+        super().__init__(chooser, dataclasses.replace(RU.limits, complete=complete))
         self.axioms = axioms
 
     def oracle(self, n: int, deadline: Deadline) -> Oracle:
@@ -71,10 +72,10 @@ class Acyclic(_Collective):
         return TRIANGLES, False
 
 
-CSS = Transitive(SS, "pair", "triangle", "two", "three")
-CMU = Transitive(MU, "pair", "triangle")
+CSS = Transitive(SS, 7, "pair", "triangle", "two", "three")
+CMU = Transitive(MU, 7, "pair", "triangle")
 CSS.relations, CMU.relations = "semiorder", "partial"
-CMU.cone, CMU.last_route = "circulation", "cutting"
+CMU.cone, CMU.last_route = "circulation", "orbits"
 CWU = Acyclic(WU, Limits(check=100, vertices=6, volume=5, quick=6, complete=7, facets=7))
 CMU.cut_by_triangles = 7
 COLLECTIVE = {Model.CSS: CSS, Model.CMU: CMU, Model.CWU: CWU}

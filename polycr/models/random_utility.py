@@ -28,7 +28,7 @@ class LinearOrders(Hull):
     """On pairs: the linear ordering polytope."""
 
     name, full_name = "ru", "random utility"
-    limits = Limits(check=100, vertices=7, volume=6, quick=7, complete=7, facets=8)
+    limits = Limits(check=100, vertices=7, volume=6, quick=7, complete=8, facets=8)
     cone, one_class = "circulation", True
     least_contrary, relations = Fraction(1), "linear"
 

@@ -208,7 +208,7 @@ class Hull(Theory):
     """A hull within this one, with a faster oracle, whose vertices are among its own."""
     cone: Literal["points", "circulation", "acyclic"] = "points"
     """The form in which the facet search sees it; `tables.facets.hull_cones` builds each."""
-    last_route: Literal["adjacency", "vertex walk", "cutting"] = "adjacency"
+    last_route: Literal["adjacency", "vertex walk", "orbits"] = "adjacency"
     """How to seek its facets past the quick sizes."""
     least_contrary: Fraction | None = None
     """On pairs, the least that the chances of the contrary choices round a cycle sum to."""

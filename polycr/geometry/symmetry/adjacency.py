@@ -1,7 +1,7 @@
 """Facets up to symmetry, by adjacency decomposition, with a proof that none is missing.
 
-To process a class is to find its ridges and turn over each to the neighbouring facet. Large classes
-may stay unprocessed; `Search._prove` shows when that loses nothing. docs/method.md has the proof.
+To process a class is to know the neighbour across each of its ridges. A small class has its ridges listed.
+A large one, and in the end the cone itself, is settled by tangent cones. docs/method.md has the proofs.
 """
 
 import functools
@@ -14,16 +14,19 @@ import numpy as np
 from polycr.foundation.deadline import Deadline, OutOfTime
 from polycr.foundation.parallel import Workers
 from polycr.geometry.conversion.double_description import extreme_rays
-from polycr.geometry.numbers.linear import Vector, dot, nullspace
-from polycr.geometry.numbers.machine import as_array, magnitude
+from polycr.geometry.numbers.linear import Vector
+from polycr.geometry.numbers.machine import as_array
 from polycr.geometry.symmetry.cones import Cone
+from polycr.geometry.symmetry.groups import Symmetry
 from polycr.geometry.symmetry.neighbours import neighbours
-from polycr.geometry.symmetry.rotation import products
+from polycr.geometry.symmetry.orbit_cones import nearby
+from polycr.geometry.symmetry.tangents import Tangents, generator_classes, on_facet
 
 _FIRST_SECONDS = 0.02
-_FIRST_RECURSIVE_LEVEL, _MAX_LEVEL = 2, 40
+_FIRST_RECURSIVE_LEVEL, _FIRST_TANGENT_LEVEL, _MAX_LEVEL = 2, 4, 40
 _MAX_BYTES = 600e6
-_MAX_LEFT_OUT = 5000
+_MAX_LEFT_OUT, _MAX_BESIDE = 5000, 2_000_000
+"""The most unprocessed facets with which tangent cones are tried: of the whole cone, and of a facet."""
 _ALONE = Workers(1)
 
 
@@ -47,7 +50,7 @@ class Search:
     """The known facet classes of a cone, and the work of completing them.
 
     `recipe` returns the cone. It is sent to remote workers in place of the cone, so it should cache.
-    An `inner` search lists the ridges of a facet or the rays of a polar for another search.
+    An `inner` search lists the ridges of a facet, or the rays of a tangent cone, for another search.
     """
 
     def __init__(self, recipe: Callable[[], Cone], *, inner: bool = False) -> None:
@@ -55,20 +58,24 @@ class Search:
         self.classes: dict[bytes, FacetOrbit] = {}
         self.facet_count = 0
         self.complete = False
+        self.examined: dict[Vector, set[Vector]] = {}
+        """For a facet, or () for the cone, the generators at which the known facets bound nothing more."""
+        self.stage = ""
         self._proof_level = 0
-        self._polar: tuple[frozenset[bytes], Search] | None = None
-        self._cleared: set[Vector] = set()
+        self._generators: dict[bytes, int] = {}
+        self._tangents: tuple[frozenset[bytes], Tangents] | None = None
 
     def add(self, normals: Sequence[Sequence[int]]) -> list[FacetOrbit]:
         """Record the classes of some facet normals, and return each normal's class."""
         keys, sizes = self.cone.classify(as_array(normals, self.cone.width))
         for key, size, normal in zip(keys, sizes.tolist(), normals):
             if key not in self.classes:
-                incidence = int(np.count_nonzero(self.cone.slacks(normal) == 0))
+                _, _, incidence = nearby(self.cone, normal)
                 level = max(0, math.ceil(math.log2(max(1, incidence) / (2 * self.cone.width))))
                 self.classes[key] = FacetOrbit(tuple(normal), size, incidence, level)
                 self.cone.verified.add(key)
                 self.facet_count += size
+                self.examined.clear()
         return [self.classes[key] for key in keys]
 
     @property
@@ -94,13 +101,18 @@ class Search:
             while not self.complete and not deadline.passed:
                 pending = sorted(self.pending.values(), key=lambda orbit: (orbit.level, orbit.incidence))
                 # The graph of facets stays connected when fewer than width - 1 are removed (Balinski).
-                if sum(orbit.size for orbit in pending) < self.cone.width - 1 and self._started:
+                if (left := sum(orbit.size for orbit in pending)) < self.cone.width - 1 and self._started:
                     self.complete = True
                 elif pending[0].level > last_level:
                     break
                 elif pending[0].level > self._proof_level and not self.inner:
-                    self._attempt_proof(deadline, pool, watch)
-                else:
+                    level = pending[0].level - 1
+                    if left > _MAX_LEFT_OUT or not self.by_tangents(None, level, deadline, pool, watch):
+                        self._proof_level = level + 1
+                elif not (
+                    self._suits_tangents(pending[0], left)
+                    and self.by_tangents(pending[0], pending[0].level, deadline, pool, watch)
+                ):
                     batch = [
                         orbit
                         for orbit in pending[: max(32 * pool.count, len(pending) // 20)]
@@ -124,7 +136,7 @@ class Search:
             if not deadline.passed
         )
         inline = not pool.remote and (
-            len(batch) == 1 or pool.count == 1 or (len(batch) < 4 and batch[0].level < 2)
+            len(batch) <= 1 or pool.count == 1 or (len(batch) < 4 and batch[0].level < 2)
         )
         work = functools.partial(_explore, self.recipe, pool if inline else _ALONE)
         for k, found, finished in (map if inline else pool.map)(work, tasks):
@@ -134,60 +146,110 @@ class Search:
                 batch[k].level = min(batch[k].level + 1, _MAX_LEVEL)
             watch()
 
-    def _attempt_proof(self, deadline: Deadline, pool: Workers, watch: Callable[[], None]) -> None:
-        pending, known = self.pending, len(self.classes)
-        if sum(orbit.size for orbit in pending.values()) <= _MAX_LEFT_OUT:
-            try:
-                budget = Deadline(4 * _seconds(self._proof_level), deadline)
-                self.complete = self._prove(pending, budget, _ALONE if pool.remote else pool, watch)
-            except OverflowError:
-                pass  # This proof is a short cut; processing every class proves the same.
-        if len(self.classes) == known:
-            self._proof_level += 1
+    def _suits_tangents(self, orbit: FacetOrbit, left: int) -> bool:
+        large = orbit.level >= _FIRST_TANGENT_LEVEL and left <= _MAX_BESIDE
+        return large and not self.inner and self._started and isinstance(self.cone.symmetry, Symmetry)
 
-    def _prove(
-        self, pending: dict[bytes, FacetOrbit], deadline: Deadline, pool: Workers, watch: Callable[[], None]
+    def by_tangents(
+        self,
+        orbit: FacetOrbit | None,
+        level: int,
+        deadline: Deadline,
+        pool: Workers = _ALONE,
+        watch: Callable[[], None] = lambda: None,
     ) -> bool:
-        """Examine the rays of U, the cone that the unprocessed facets alone define.
+        """Try to process a class, or with None to complete the list, by a tangent cone at each generator.
 
-        If the known facets bound more than the cone, some ray of U satisfies them all and is no generator.
+        Returns whether that succeeded or found a new class. `level` sets the time for one tangent cone.
         """
-        if self._polar is None or self._polar[0] != frozenset(pending):
-            normals = np.vstack([self.cone.orbit(orbit.normal) for orbit in pending.values()])
-            if lines := nullspace(normals.tolist(), self.cone.width):
-                rays = [lines[0], tuple(-entry for entry in lines[0])] if len(lines) == 1 else []
-                if not self._started:  # Nothing yet shows that the known facets bound a pointed cone.
-                    outside = lines[0] if dot(lines[0], self.cone.positive) <= 0 else [-e for e in lines[0]]
-                    self.add([self.cone.separate(tuple(outside))])
-                    return False
-                return self._accounts_for(rays, deadline)
-            polar = self.cone.polar(normals)
-            self._polar = frozenset(pending), Search(lambda: polar, inner=True)
-        search = self._polar[1]
-        search.run(Deadline(deadline.remaining * 0.75, deadline), pool, watch)
-        rays = [orbit.normal for orbit in search.classes.values()]
-        return self._accounts_for(rays, deadline) and search.complete
+        known, deadline = len(self.classes), Deadline(_seconds(level + (2 if orbit else 1)), deadline)
+        try:
+            self._examine(orbit, level, deadline, _ALONE if pool.remote else pool, watch)
+        except (OutOfTime, OverflowError):  # Tangent cones are a short cut; listing ridges proves the same.
+            return len(self.classes) > known
+        finally:
+            deadline.cancel()
+            self.stage = ""
+        if len(self.classes) == known:
+            del self.examined[orbit.normal if orbit else ()]
+            if orbit:
+                orbit.processed = True
+            else:
+                self.complete = True
+        watch()
+        return True
 
-    def _accounts_for(self, rays: Iterable[Vector], deadline: Deadline) -> bool:
-        """Whether each ray is a generator or is cut off by a known facet. Any other yields a new facet."""
-        known = len(self.classes)
-        for ray in rays:
-            if ray in self._cleared:
-                continue
-            if deadline.passed:
-                return False
-            # A ray of U that lies in the cone is extreme there, and so is one of the generators.
-            if not self.cone.has_generator(ray) and not self._cuts_off(ray):
-                self.add([self.cone.separate(ray)])
-            self._cleared.add(ray)
-        return len(self.classes) == known
+    def _examine(
+        self,
+        orbit: FacetOrbit | None,
+        level: int,
+        deadline: Deadline,
+        pool: Workers,
+        watch: Callable[[], None],
+    ) -> None:
+        """Go through the tangent cones until the last, or until one of them shows a new class."""
+        known, pending = len(self.classes), self.pending
+        normals = [other.normal for other in pending.values()]
+        if orbit is None:
+            self._generators = self._generators or generator_classes(self.cone, deadline)
+            if self._tangents is None or self._tangents[0] != frozenset(pending):
+                self._tangents = frozenset(pending), Tangents(self.cone, self._generators, normals)
+            tangents, columns = self._tangents[1], self.cone.columns
+            tangents.facets = [o.normal for o in self.classes.values() if o.processed]
+        else:
+            listed, members = _members(self.cone, orbit.normal)
+            facet = on_facet(listed, orbit.normal, members, normals, deadline)
+            ridges = Search(lambda: facet.cone, inner=True)
+            shared = ridges.add(facet.shared)
+            ridges.add(facet.flanks)
+            ridges._process([ridge for ridge in shared if ridge.level <= level - 2], deadline, pool, watch)
+            large = [ridge.normal for ridge in shared if not ridge.processed]
+            tangents = Tangents(facet.cone, generator_classes(facet.cone, deadline), large)
+            tangents.facets = [ridge.normal for ridge in ridges.classes.values()]
+            columns = listed.columns[:, members]
 
-    def _cuts_off(self, ray: Vector) -> bool:
-        lift = self.cone.point_lift
-        point = products(as_array([ray], self.cone.width), lift, magnitude(lift))[0]
-        images = np.ascontiguousarray(self.cone.symmetry.orbit(point).T)
-        normals = self.cone.features(as_array([o.normal for o in self.classes.values()], self.cone.width))
-        return any(products(row[None], images, magnitude(point)).min() < 0 for row in normals)
+        def record(found: Iterable[Vector]) -> bool:
+            """Add facets, or those across ridges, and return whether all were known."""
+            if orbit is not None:
+                rows = np.insert(as_array(list(found), facet.cone.width), facet.drop, 0, axis=1)
+                found = (normal for _, normal in neighbours(self.cone, orbit.normal, rows, deadline))
+            for normal in found:
+                self.add([normal])
+            return len(self.classes) == known
+
+        def edges(polar: Cone, vertex: Vector, members: np.ndarray) -> np.ndarray:
+            rays, finished = _ridges(polar, vertex, members, level, _ALONE, deadline)
+            if not finished:
+                raise OutOfTime
+            return rays
+
+        def work(position: int) -> tuple[int, np.ndarray]:
+            return position, tangents.far_ends(position, edges, deadline)
+
+        if orbit is not None and not record(tangents.facets):
+            return
+        if not record(tangents.missing(tangents.unreached(), deadline)):
+            return
+        examined = self.examined.setdefault(orbit.normal if orbit else (), set())
+        vertices = {position: tuple(columns[:, position].tolist()) for position in tangents.starts}
+        waiting = [position for position, vertex in vertices.items() if vertex not in examined]
+        inline = pool.count == 1 or len(waiting) == 1 or level < _FIRST_TANGENT_LEVEL
+        self.stage = f"{len(examined):,} of {len(vertices):,} tangent cones"
+        watch()
+        for position, ends in (map if inline else pool.map)(work, waiting):
+            if not record(tangents.missing(ends, deadline)):
+                return
+            examined.add(vertices[position])
+            self.stage = f"{len(examined):,} of {len(vertices):,} tangent cones"
+            watch()
+
+
+def _members(cone: Cone, normal: Vector) -> tuple[Cone, np.ndarray]:
+    """A listed cone that has all of a facet's generators, and their positions."""
+    listed, slacks, incidence = nearby(cone, normal)
+    if len(members := np.flatnonzero(slacks == 0)) < incidence:
+        raise OutOfTime
+    return listed, members
 
 
 def _explore(
@@ -199,9 +261,9 @@ def _explore(
     found: dict[bytes, Vector] = {}
     try:
         deadline.check()
-        slacks = cone.slacks(normal)
-        ridges, finished = _ridges(cone, normal, np.flatnonzero(slacks == 0), level, pool, deadline)
-        for key, neighbour in neighbours(cone, normal, slacks, ridges, deadline):
+        listed, members = _members(cone, normal)
+        ridges, finished = _ridges(listed, normal, members, level, pool, deadline)
+        for key, neighbour in neighbours(cone, normal, ridges, deadline):
             found[key] = neighbour
     except OutOfTime:
         finished = False

@@ -6,8 +6,10 @@ import numpy as np
 
 from polycr.foundation.deadline import Deadline
 from polycr.geometry.numbers.linear import Vector
+from polycr.geometry.numbers.machine import magnitude
 from polycr.geometry.symmetry.cones import Cone
-from polycr.geometry.symmetry.rotation import rotate
+from polycr.geometry.symmetry.orbit_cones import nearby
+from polycr.geometry.symmetry.rotation import products, rotate
 
 _CLOSE = 1024
 _BATCH = 2048
@@ -24,7 +26,7 @@ def _closest(slacks: np.ndarray) -> np.ndarray:
 
 
 def neighbours(
-    cone: Cone, normal: Vector, slacks: np.ndarray, ridges: np.ndarray, deadline: Deadline
+    cone: Cone, normal: Vector, ridges: np.ndarray, deadline: Deadline
 ) -> Iterator[tuple[bytes, Vector]]:
     """Yield the key and a normal of each neighbouring class, once.
 
@@ -33,28 +35,40 @@ def neighbours(
     first ridge to reach an unknown class pays for a scan of all generators.
     """
     facet = np.array(normal, np.int64)
-    close = _closest(slacks)
-    whole = len(close) == np.count_nonzero(slacks)
-    scans = max(1, 20_000_000 // len(slacks))  # Full scans between two looks at the deadline.
+
+    def turned(some: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        columns = np.ascontiguousarray(columns)
+        largest = magnitude(columns)
+        return rotate(some, facet, columns, products(facet[None], columns, largest)[0], largest)
+
+    listed, slacks, _ = nearby(cone, normal)
+    close = listed.columns[:, _closest(slacks) if listed is cone else slacks > 0]
+    whole = listed is cone and close.shape[1] == np.count_nonzero(slacks)
+    scans = max(1, 20_000_000 // len(slacks)) if listed is cone else 1
     seen: set[bytes] = set()
     for start in range(0, len(ridges), _BATCH):
         waiting = ridges[start : start + _BATCH]
         while len(waiting):
             deadline.check()
-            columns = np.ascontiguousarray(cone.columns[:, close])
-            guesses, _ = rotate(waiting, facet, columns, slacks[close], cone.largest)
+            guesses, _ = turned(waiting, close)
             keys, _ = cone.classify(guesses)
-            first = dict(zip(keys, range(len(keys))))
-            doubtful = [] if whole else [k for key, k in first.items() if key not in cone.verified]
-            for offset in range(0, len(doubtful), scans):
-                deadline.check()
-                some = doubtful[offset : offset + scans]
-                true, blocking = rotate(waiting[some], facet, cone.columns, slacks, cone.largest)
-                right = (true == guesses[some]).all(axis=1)
-                cone.verified.update(keys[k] for k, confirmed in zip(some, right) if confirmed)
-                close = np.union1d(close, blocking[~right])
-                if not right.all():  # The missing generators may have misled the other guesses too.
-                    break
+            first, blockers = dict(zip(keys, range(len(keys)))), []
+            for key, k in first.items():
+                if not whole and key not in cone.verified:
+                    deadline.check()
+                    around, values, _ = nearby(cone, guesses[k].tolist())
+                    if values.min() >= 0:
+                        cone.verified.add(key)
+                        continue
+                    broken = around.columns[:, values < 0]
+                    blockers.append(
+                        broken[:, turned(waiting[k : k + 1], broken)[1]] if around is cone else broken
+                    )
+                    if (
+                        len(blockers) == scans
+                    ):  # The missing generators may have misled the other guesses too.
+                        break
+            close = np.hstack([close, *blockers])
             settled = {key for key in first if whole or key in cone.verified}
             for key in sorted(settled - seen):
                 yield key, tuple(guesses[first[key]].tolist())

@@ -5,9 +5,12 @@ Each wrapper bounds its products first, and raises OverflowError if 64 bits coul
 
 import math
 
+import flint
 import numpy as np
 
+from polycr.geometry.numbers.linear import Vector, product
 from polycr.geometry.numbers.machine import SAFE, combine, compiled, magnitude
+from polycr.geometry.numbers.rationals import primitive
 from polycr.geometry.symmetry import in_bulk
 
 _BLOCK = 1024
@@ -27,6 +30,17 @@ def products(normals: np.ndarray, columns: np.ndarray, largest: int, *, reduced:
         raise OverflowError
     narrow = reach < 2**15 and columns.shape[1] > _LONG
     return _products(np.ascontiguousarray(normals, np.int16 if narrow else np.int64), columns, reduced)
+
+
+def vanishing(columns: np.ndarray, most: int) -> list[Vector] | None:
+    """A basis of the normals that vanish on every column, or None if it has more than `most`."""
+    if magnitude(columns) ** 2 * columns.shape[1] < 2**53:  # Floats are exact here, and faster.
+        gram = ((floats := columns.astype(float)) @ floats.T).astype(np.int64)
+    else:
+        gram = product(columns, columns.T)
+    basis, count = flint.fmpz_mat(gram.tolist()).nullspace()
+    width = range(len(columns))
+    return None if count > most else [primitive(int(basis[i, k]) for i in width) for k in range(count)]
 
 
 def rotate(
@@ -61,9 +75,10 @@ def _block_products(normal: np.ndarray, columns: np.ndarray, start: int, out: np
 @compiled(cost=in_bulk.scan_cost, twin=in_bulk.products)
 def _products(normals: np.ndarray, columns: np.ndarray, reduced: bool) -> np.ndarray:
     out = np.empty((len(normals), columns.shape[1]), normals.dtype)
-    for r in range(len(normals)):
-        for start in range(0, columns.shape[1], _BLOCK):
+    for start in range(0, columns.shape[1], _BLOCK):
+        for r in range(len(normals)):
             _block_products(normals[r], columns, start, out[r, start : start + _BLOCK])
+    for r in range(len(normals)):
         divisor, j = 0, 0
         while reduced and divisor != 1 and j < columns.shape[1]:
             divisor = math.gcd(divisor, out[r, j])

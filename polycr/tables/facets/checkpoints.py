@@ -2,9 +2,10 @@
 
 The payload is `{"version": 1, "classes": [[normal, level, processed], …]}`, with normals as in
 `hull_cones`. A class is marked processed only in a state that also holds all its neighbours.
+Amid tangent cones, `"examined": [[normal, [generator, …]], …]` lists those that are done. The normal []
+stands for the whole cone.
 """
 
-import functools
 import time
 from collections.abc import Callable
 from typing import Any
@@ -26,16 +27,12 @@ class Checkpoint:
         self.failed = False
         self._due = time.monotonic() + _PAUSE_SECONDS
 
-    def restore(
-        self,
-        is_facet: Callable[[Vector], bool] | None = None,
-        marks_hold: Callable[[dict[Vector, bool]], bool] = lambda _: False,
-    ) -> bool:
+    def restore(self, marks_hold: Callable[[dict[Vector, bool]], bool] = lambda _: False) -> bool:
         """Load the saved classes into the search, and return whether there were any.
 
-        Nothing is loaded unless every normal passes `is_facet`, which by default tests it on the search's
-        cone. A processed mark cannot be tested short of doing the work again. So an entry that does not
-        record its name keeps its marks only if `marks_hold` shows that they are true here.
+        Nothing is loaded unless every normal is a facet of the search's cone. A processed mark cannot be
+        tested short of doing the work again. So an entry that does not record its name keeps its marks only
+        if `marks_hold` shows that they are true here.
         """
         entry = cache.read(self.name, version=VERSION) if self.enabled else None
         cone = self.search.cone
@@ -43,7 +40,7 @@ class Checkpoint:
             return False
         normals = [normal for normal, _, _ in classes]
         try:
-            if not all(map(is_facet or functools.partial(hull_cones.is_facet, cone), normals)):
+            if not all(hull_cones.is_facet(cone, normal) for normal in normals):
                 return False
         except OverflowError:
             return False
@@ -51,6 +48,8 @@ class Checkpoint:
         trusted = entry.bound or not any(marks.values()) or marks_hold(marks)
         for orbit, (_, level, processed) in zip(self.search.add(normals), classes):
             orbit.level, orbit.processed = level, processed and trusted
+        if entry.bound:
+            self.search.examined = _examined(entry.payload)
         return True
 
     def save(self) -> None:
@@ -58,7 +57,10 @@ class Checkpoint:
         if self.enabled:
             started = time.monotonic()
             classes = [[o.normal, o.level, o.processed] for o in self.search.classes.values()]
-            self.failed = not cache.store(self.name, {"version": VERSION, "classes": classes})
+            payload: dict[str, Any] = {"version": VERSION, "classes": classes}
+            if examined := [[facet, sorted(done)] for facet, done in self.search.examined.items() if done]:
+                payload["examined"] = examined
+            self.failed = not cache.store(self.name, payload)
             # Saving takes at most a twentieth of the run.
             self._due = time.monotonic() + max(_PAUSE_SECONDS, 20 * (time.monotonic() - started))
 
@@ -66,6 +68,13 @@ class Checkpoint:
         """Save, unless that was done a moment ago."""
         if time.monotonic() >= self._due:
             self.save()
+
+
+def _examined(payload: dict[str, Any]) -> dict[Vector, set[Vector]]:
+    try:
+        return {tuple(facet): set(map(tuple, done)) for facet, done in payload.get("examined", [])}
+    except (TypeError, ValueError):
+        return {}
 
 
 def _classes(payload: dict[str, Any], width: int) -> list[tuple[Vector, int, bool]]:

@@ -4,6 +4,7 @@ A row (b, a) stands for the inequality b + a·z ≥ 0. On pairs, z is y = 2ρ - 
 """
 
 import functools
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,11 +12,13 @@ import numpy as np
 from polycr.choices.relabelling import relabelling
 from polycr.choices.spaces import PAIRS, Space
 from polycr.choices.vectors import pair_index, pairs
-from polycr.geometry.numbers.linear import Vector, product, rank
+from polycr.geometry.numbers.linear import Vector, product
 from polycr.geometry.numbers.machine import as_array
 from polycr.geometry.numbers.rationals import common_denominator, primitive
 from polycr.geometry.symmetry.cones import Cone
-from polycr.geometry.symmetry.groups import Symmetry
+from polycr.geometry.symmetry.groups import Symmetry, distinct_rows
+from polycr.geometry.symmetry.orbit_cones import OrbitCone, nearby
+from polycr.geometry.symmetry.rotation import products, vanishing
 from polycr.models.random_utility import RU
 from polycr.models.theory import Hull
 
@@ -23,6 +26,8 @@ from polycr.models.theory import Hull
 @functools.lru_cache(maxsize=2)
 def hull_cone(hull: Hull, n: int) -> Cone:
     """The cone whose facets give the hull's."""
+    if hull.last_route == "orbits" and n > hull.limits.quick:
+        return partial_order_cone(n)
     return _acyclic_cone(n) if hull.cone == "acyclic" else point_cone(hull, n)
 
 
@@ -56,6 +61,34 @@ def _circulation(n: int) -> np.ndarray:
         for a, b, flow in ((i, j, 1), (j, n, 1), (i, n, -1)):
             lift[row, 1 + pair_index(a, b, n + 1)] = flow
     return lift
+
+
+def partial_order_cone(n: int) -> OrbitCone:
+    """The cone of `cmu` from one vertex of each orbit, where the vertices are too many to list.
+
+    The partial orders are the integer points that meet the bounds and triangles. They are grown an item at a
+    time. Then those go that lie midway between two others, which at n ≤ 8 leaves only vertices.
+    """
+    points = np.ones((1, 1), np.int8)
+    for size in range(2, n + 1):
+        first = (1,) + (0,) * len(pairs(size))
+        cone = Cone(np.array([first]).T, first, relabelling(size + 1).with_constant(), _circulation(size))
+        walls = np.ascontiguousarray(cone.orbit((1, -1, *first[2:])).T)
+        new = np.array([False, *(j == size - 1 for _, j in pairs(size))])
+        grown = np.empty((len(points), 3 ** (size - 1), len(first)), np.int8)
+        grown[:, :, ~new], grown[:, :, new] = (
+            points[:, None],
+            list(itertools.product((1, 0, -1), repeat=size - 1)),
+        )
+        points = np.vstack([part[products(part, walls, 1).min(axis=1) >= 0] for part in grown])
+        points = points[distinct_rows(cone.symmetry.canonical(product(points, cone.point_lift))[0])]
+
+    def midway(slacks: np.ndarray) -> bool:
+        steps = vanishing(np.column_stack([walls[:, slacks == 0], first]), len(first)) or []
+        return any((abs(product(walls.T, list(step))) <= slacks).all() for step in steps)
+
+    kept = points[[not midway(slacks) for slacks in products(points, walls, 1)]]
+    return OrbitCone(np.ascontiguousarray(kept.T), first, cone.symmetry, cone.lift)
 
 
 def _acyclic_cone(n: int) -> Cone:
@@ -103,10 +136,5 @@ def with_another_item(row: Vector, n: int, space: Space = PAIRS) -> Vector:
 
 def is_facet(cone: Cone, normal: Vector) -> bool:
     """Whether a normal is valid on every generator and tight on enough independent ones."""
-    slacks = cone.slacks(normal)
-    if slacks.min() < 0:
-        return False
-    tight = cone.columns[:, slacks == 0]
-    if cone.largest**2 * tight.shape[1] < 2**53:  # Floats are exact here, and faster.
-        return rank((tight.astype(float) @ tight.T.astype(float)).astype(np.int64).tolist()) == cone.width - 1
-    return rank(product(tight, tight.T).tolist()) == cone.width - 1
+    listed, slacks, _ = nearby(cone, normal)
+    return bool(slacks.min() >= 0 and vanishing(listed.columns[:, slacks == 0], 1))

@@ -21,28 +21,20 @@ def by_symmetry(
     with workers(jobs, scheduler) as pool:
         progress.report("Listing the vertices and the symmetries")
         large = n > hull.limits.quick
-        route = hull.last_route if large else "adjacency"
-        # Cutting lists no vertices. It borrows the inner hull's cone, for the group alone.
-        search = Search(
-            functools.partial(hull_cones.hull_cone, hull.inner if route == "cutting" else hull, n)
-        )
+        search = Search(functools.partial(hull_cones.hull_cone, hull, n))
         checkpoint = Checkpoint(f"checkpoint-{hull.key}-{n}", search, resumable)
-        if route == "cutting":
-            from polycr.tables.facets import cutting
-
-            # Any search saves facets of a hull within `cmu`, and such a facet is one of `cmu` if valid there.
-            checkpoint.restore(functools.partial(cutting.supports, hull.oracle(n, Deadline())))
-        elif not checkpoint.restore(marks_hold=functools.partial(origins.marks_hold, hull.key, n)) and large:
+        if not checkpoint.restore(functools.partial(origins.marks_hold, hull.key, n)) and large:
             search.add(_lifted_facets(hull, n, Deadline(60, deadline)))
 
         def watch() -> None:
             checkpoint.save_if_due()
-            progress.report(f"{search.facet_count:,} facets in {len(search.classes):,} orbits")
+            counts = f"{search.facet_count:,} facets in {len(search.classes):,} orbits"
+            progress.report(
+                f"{counts}, {len(search.pending):,} to process{search.stage and '; '}{search.stage}"
+            )
 
         try:
-            if route == "cutting":
-                cutting.extend(search, n, deadline, pool, watch)
-            elif route == "vertex walk":
+            if large and hull.last_route == "vertex walk":
                 acyclic_proof.complete(search, n, deadline, pool, watch, resumable)
             else:
                 search.run(deadline, pool, watch)
