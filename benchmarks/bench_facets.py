@@ -1,6 +1,10 @@
-"""Facet tables beside Normaliz, lrs and cddlib, with the kernels compiled and no cached result."""
+"""Facet tables beside Normaliz, lrs and cddlib, with the kernels compiled and no cached result.
+
+POLYCR_BENCH_LONG=1 adds the tables that take minutes.
+"""
 
 import json
+import os
 from collections.abc import Iterator
 
 import peers
@@ -30,3 +34,8 @@ def run() -> Iterator[Row]:
         note = f"{json.loads(usage.output)['count']:,} facets, {usage.megabytes:.0f} MB"
         case, normaliz = f"`{model}` {n} facets with proof, whole process", runs["Normaliz"]
         yield Row(case, usage.seconds, "Normaliz on `ru` 6", normaliz.seconds, normaliz.stopped, note)
+    for model, n in (("ru", 8), ("cmu", 8), ("cwu", 7)) if os.environ.get("POLYCR_BENCH_LONG") else ():
+        usage = run_polycr("facets", model, n, "--json", "--no-cache")
+        table = json.loads(usage.output)
+        note = f"{table['count']:,} facets, {table['status']}, {usage.megabytes:.0f} MB"
+        yield Row(f"`{model}` {n} facets with proof, whole process", usage.seconds, note=note)

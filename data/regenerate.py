@@ -1,15 +1,16 @@
 """Write the complete tables and the exact volumes, byte for byte.
 
-Given a folder, it writes there and leaves out `cwu` at n = 7, whose proof takes minutes.
+Given a folder, it writes there and leaves out the tables whose proofs take minutes.
 """
 
 import json
+import lzma
 import sys
 from pathlib import Path
 from typing import Any
 
 import polycr as pc
-from polycr.foundation.files import write_text
+from polycr.foundation.files import write_bytes, write_text
 
 
 def write(path: Path, table: dict[str, Any], listed: str) -> None:
@@ -23,6 +24,9 @@ def write(path: Path, table: dict[str, Any], listed: str) -> None:
 def regenerate(folder: Path, everything: bool) -> None:
     if everything:
         write(folder / "facets" / "cwu_7.json", pc.facets("cwu", 7, cache=False).to_json(), "classes")
+        for name in ("ru", "cmu"):
+            text = json.dumps(pc.facets(name, 8, cache=False).to_json()) + "\n"
+            write_bytes(folder / "facets" / f"{name}_8.json.xz", lzma.compress(text.encode(), preset=9))
     for model in filter(lambda model: model.is_hull, pc.Model):
         for n in range(3, pc.model(model).limits.quick + 1):
             write(

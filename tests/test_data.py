@@ -14,9 +14,12 @@ import pytest
 from slow_twins import linear_orders, pairs
 
 import polycr as pc
+from polycr.foundation.deadline import Deadline
 from polycr.geometry.conversion.engines import dual_cone
 from polycr.geometry.numbers.linear import rank
+from polycr.geometry.symmetry.orbit_cones import nearby
 from polycr.recheck import recheck
+from polycr.tables.facets.hull_cones import hull_cone
 
 DATA = Path(__file__).parents[1] / "data"
 SAMPLES = [12, pytest.param(None, marks=pytest.mark.slow)]
@@ -127,21 +130,34 @@ def test_css_8_holds_facets(sample):
         assert spans_a_facet(points)
 
 
-@pytest.mark.parametrize("sample", SAMPLES)
-def test_cmu_8_holds_valid_inequalities_that_recheck_accepts(sample):
-    from polycr.foundation.deadline import Deadline
-
-    for c, top, _ in stored("cmu_8", sample):
-        _, tree = pc.model("cmu").oracle(8, Deadline()).prove(c.tolist())
+@pytest.mark.parametrize("sample", [2, pytest.param(None, marks=pytest.mark.slow)])
+def test_cmu_8_holds_facets(sample):
+    """The library proposes a proof and some tight points. `recheck` judges the one, the definition the others."""
+    cone, oracle = hull_cone(pc.model("cmu"), 8), pc.model("cmu").oracle(8, Deadline())
+    for c, top, size in stored("cmu_8", sample):
+        _, tree = oracle.prove(c.tolist())
         bound, items = str(Fraction(top + int(c.sum()), 2)), list("abcdefgh")
         certificate = {"kind": "separation", "coefficients": c.tolist(), "bound": bound}
         claim = {"items": items, "vector": (c > 0).astype(int).tolist(), "model": "cmu", "member": False}
         proof = {"proof": {"items": items, "tree": tree}}
         assert abs(c).sum() == 1 or recheck({**claim, "certificate": certificate | proof}).valid
+        points = nearby(cone, (top, *(-c).tolist()))[0].columns[1:].T.astype(int)
+        points, above = points[points @ c == top], np.zeros((8, 8), int)
+        for point in points[:: 1 + len(points) // 2000]:
+            above[np.triu_indices(8, 1)], above.T[np.triu_indices(8, 1)] = point == 1, point == -1
+            assert abs(point).max() == 1 and not (above @ above)[above == 0].any()
+        assert spans_a_facet(points[:: 1 + len(points) // 2000])
+        assert size * sum((images(c, 8) == sign * c).all(axis=1).sum() for sign in (1, -1)) == 2 * 40_320
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("model", ["ru", "css", "cmu"])
-def test_a_short_run_at_eight_items_gives_a_partial_table(model):
-    table = pc.facets(model, 8, time_limit=30, cache=False)
+@pytest.mark.parametrize("model", ["ru", "cmu"])
+def test_a_table_at_eight_items_regenerates(model):
+    saved = json.loads(lzma.decompress((DATA / "facets" / f"{model}_8.json.xz").read_bytes()))
+    assert pc.facets(model, 8, cache=False).to_json() == saved
+
+
+@pytest.mark.slow
+def test_a_short_run_at_eight_items_gives_a_partial_table():
+    table = pc.facets("css", 8, time_limit=30, cache=False)
     assert table.status == "partial" and 0 < table.unprocessed <= len(table.classes) > 5

@@ -73,7 +73,7 @@ class Acyclic(_Collective):
 
 
 CSS = Transitive(SS, 7, "pair", "triangle", "two", "three")
-CMU = Transitive(MU, 7, "pair", "triangle")
+CMU = Transitive(MU, 8, "pair", "triangle")
 CSS.relations, CMU.relations = "semiorder", "partial"
 CMU.cone, CMU.last_route = "circulation", "orbits"
 CWU = Acyclic(WU, Limits(check=100, vertices=6, volume=5, quick=6, complete=7, facets=7))

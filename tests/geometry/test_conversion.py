@@ -197,7 +197,7 @@ def symmetric_points(seed):
     return [(1, *p) for p in points], [[points.index(move(p)) for p in points] for move in maps]
 
 
-@pytest.mark.parametrize("route", ["direct", "recursive", "polar"])
+@pytest.mark.parametrize("route", ["direct", "recursive", "tangent"])
 def test_adjacency_decomposition_agrees_with_cddlib_on_each_route(route, monkeypatch):
     monkeypatch.setattr(neighbours, "_CLOSE", 2)  # So that first guesses are often wrong.
     if route != "direct":

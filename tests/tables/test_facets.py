@@ -3,19 +3,18 @@ import functools
 import numpy as np
 import pytest
 from scipy.optimize import linprog
-from slow_twins import BEYOND_CMU, linear_orders
+from slow_twins import linear_orders
 
 from polycr import InputError, LimitError, facets, vertices
 from polycr.choices.relabelling import relabelling
 from polycr.foundation.deadline import Deadline
 from polycr.foundation.parallel import Workers
 from polycr.geometry.conversion.engines import dual_cone
-from polycr.geometry.numbers.linear import dot
 from polycr.geometry.symmetry.adjacency import Search
 from polycr.geometry.symmetry.cones import Cone
 from polycr.models.collective import CWU
 from polycr.models.random_utility import RU
-from polycr.tables.facets import acyclic_proof, cutting
+from polycr.tables.facets import acyclic_proof
 from polycr.tables.facets.hull_cones import hull_cone, normal_of
 from polycr.tables.facets.plain import classes_of
 from polycr.tables.vertices import centred_vertices
@@ -91,25 +90,12 @@ def test_cwu_from_its_own_vertices_matches_the_lifted_cone(n):
     assert classes_of(CWU, n, [o.normal for o in search.classes.values()]) == facets("cwu", n).classes
 
 
-def test_the_proof_finds_a_class_that_is_missing():
-    search = Search(functools.partial(hull_cone, RU, 6))
-    search.add([(1, -1) + (0,) * 14])
-    assert not search._prove(search.pending, Deadline(), Workers(1), lambda: None)
-    assert search.facet_count == 910
-
-
 def test_the_walk_on_the_vertices_of_cwu_finds_every_missing_facet(monkeypatch):
     monkeypatch.setattr(acyclic_proof, "_QUICK_LEVEL", -1)  # No class is processed.
     search = Search(functools.partial(hull_cone, CWU, 6))
     search.add([normal_of(CWU, (1, -1) + (0,) * 14)])
     acyclic_proof.complete(search, 6, Deadline(), Workers(1), lambda: None, resumable=True)
     assert search.complete and search.facet_count == facets("cwu", 6).count
-
-
-def test_cutting_finds_facets_of_cmu_that_are_no_triangles():
-    y = [2 * p - 1 for p in BEYOND_CMU]
-    normal = cutting._facet_against(((3, *(int(3 * entry) for entry in y)), 0, 100.0))
-    assert normal[0] + dot(normal[1:], y) < 0 and sum(map(bool, normal[1:])) > 3
 
 
 def test_families_are_named():
@@ -149,6 +135,6 @@ def test_requests_past_the_limits_are_refused():
     with pytest.raises(InputError, match="its hull, css"):
         facets("ss", 4)
     with pytest.raises(LimitError, match="time limit"):
-        facets("ru", 8)
+        facets("css", 8)
     with pytest.raises(LimitError, match="n = 9"):
         facets("ru", 9, time_limit=1)

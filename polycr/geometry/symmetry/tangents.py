@@ -108,9 +108,10 @@ class Tangents:
     def _cutter(self, ray: Vector, deadline: Deadline) -> Vector | None:
         """A noted class with a member that is negative on the ray."""
         point = _point_features(self.cone, as_array([ray], len(ray)))[0]
-        images = np.ascontiguousarray(self.cone.symmetry.orbit(point).T)
+        group, small = self.cone.symmetry, point.astype(np.int8) if magnitude(point) < 128 else point
+        images = np.ascontiguousarray((group.images if isinstance(group, Symmetry) else group.orbit)(small).T)
         normals = self.cone.features(as_array(self.facets, len(ray)))
-        step = max(1, 1_000_000 // images.shape[1])
+        step = max(8, 1_000_000 // images.shape[1])
         for start in range(0, len(normals), step):
             deadline.check()
             least = products(normals[start : start + step], images, magnitude(point)).min(axis=1)
