@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import polycr as pc
-from polycr.foundation.files import write_bytes, write_text
+from polycr.foundation.files import atomic_writer, write_text
 
 
 def write(path: Path, table: dict[str, Any], listed: str) -> None:
@@ -26,7 +26,8 @@ def regenerate(folder: Path, everything: bool) -> None:
         write(folder / "facets" / "cwu_7.json", pc.facets("cwu", 7, cache=False).to_json(), "classes")
         for name in ("ru", "cmu"):
             text = json.dumps(pc.facets(name, 8, cache=False).to_json()) + "\n"
-            write_bytes(folder / "facets" / f"{name}_8.json.xz", lzma.compress(text.encode(), preset=9))
+            with atomic_writer(folder / "facets" / f"{name}_8.json.xz", binary=True) as file:
+                file.write(lzma.compress(text.encode(), preset=9))
     for model in filter(lambda model: model.is_hull, pc.Model):
         for n in range(3, pc.model(model).limits.quick + 1):
             write(

@@ -132,7 +132,7 @@ def test_css_8_holds_facets(sample):
 
 @pytest.mark.parametrize("sample", [2, pytest.param(None, marks=pytest.mark.slow)])
 def test_cmu_8_holds_facets(sample):
-    """The library proposes a proof and some tight points. `recheck` judges the one, the definition the others."""
+    """The library proposes a proof, which `recheck` judges, and tight points, which the definition does."""
     cone, oracle = hull_cone(pc.model("cmu"), 8), pc.model("cmu").oracle(8, Deadline())
     for c, top, size in stored("cmu_8", sample):
         _, tree = oracle.prove(c.tolist())

@@ -74,7 +74,7 @@ def no_ridge_is_listed(monkeypatch):
         ("css", 6),
         ("cmu", 6),
         ("cwu", 5),
-        ("cmu", 7),
+        pytest.param("cmu", 7, marks=slow),
         ("ru", 7),
         pytest.param("css", 7, marks=slow),
     ],
@@ -106,7 +106,7 @@ def test_rare_classes_at_eight_items_are_found_again(no_ridge_is_listed):
         assert search.classes.keys() == orbits.keys() and not search.complete
 
 
-@pytest.mark.parametrize(("model", "n"), [("ru", 6), ("cwu", 5), ("ru", 7)])
+@pytest.mark.parametrize(("model", "n"), [("ru", 6), ("cwu", 5), pytest.param("ru", 7, marks=slow)])
 def test_tangent_cones_alone_give_the_table_from_one_facet(model, n, no_ridge_is_listed):
     search = empty(model, n)
     search.add([search.cone.some_facet()])
@@ -166,7 +166,7 @@ def test_one_generator_of_each_class_is_found():
     )
 
 
-@pytest.mark.parametrize("n", [6, 7])
+@pytest.mark.parametrize("n", [6, pytest.param(7, marks=slow)])
 def test_the_orbits_of_partial_orders_are_the_listed_vertices(n):
     cone = hull_cones.partial_order_cone(n)
     triangle = (1, -1) + (0,) * (cone.width - 2)
@@ -177,15 +177,16 @@ def test_the_orbits_of_partial_orders_are_the_listed_vertices(n):
     assert search.complete and search.facet_count == facets("cmu", n).count
 
 
-def test_a_cone_of_orbits_has_the_facets_of_the_listed_one(monkeypatch):
+@pytest.mark.parametrize("n", [6, pytest.param(7, marks=slow)])
+def test_a_cone_of_orbits_has_the_facets_of_the_listed_one(n, monkeypatch):
     monkeypatch.setattr(orbit_cones, "_CLOSE", 40)  # So that first guesses are often wrong.
-    listed = hull_cones.hull_cone(theory_of("ru"), 7)
+    listed = hull_cones.hull_cone(theory_of("ru"), n)
     cone = orbit_cones.OrbitCone(listed.columns[:, :1].copy(), listed.positive, listed.symmetry, listed.lift)
     search = Search(lambda: cone)
-    search.add([(1, -1) + (0,) * 20])
+    search.add([(1, -1) + (0,) * (cone.width - 2)])
     search.run(Deadline())
     assert {key: o.incidence for key, o in search.classes.items()} == {
-        key: o.incidence for key, o in stored("ru", 7).items()
+        key: o.incidence for key, o in stored("ru", n).items()
     }
 
 
