@@ -6,6 +6,7 @@ A large one, and in the end the cone itself, is settled by tangent cones. docs/m
 
 import functools
 import math
+import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -30,9 +31,21 @@ _MAX_LEFT_OUT, _MAX_BESIDE = 5000, 2_000_000
 _ALONE = Workers(1)
 
 
-def _seconds(level: int) -> float:
-    """Attempts grow fourfold, so the failed ones cost a third of the last at most."""
-    return _FIRST_SECONDS * 4**level
+class _Attempt(Deadline):
+    """The time for one attempt. Attempts grow fourfold, so the failed ones cost a third of the last at most.
+
+    It passes only once the process has also had that much processor time, so a busy machine fails no attempt.
+    """
+
+    def __init__(self, level: int, parent: Deadline) -> None:
+        super().__init__(parent=parent)
+        seconds = _FIRST_SECONDS * 4**level
+        self._ends = time.monotonic() + seconds, time.process_time() + seconds
+
+    @property
+    def remaining(self) -> float:
+        own = self._ends[0] - time.monotonic()
+        return min(super().remaining, own if own > 0 else self._ends[1] - time.process_time())
 
 
 @dataclass
@@ -162,7 +175,7 @@ class Search:
 
         Returns whether that succeeded or found a new class. `level` sets the time for one tangent cone.
         """
-        known, deadline = len(self.classes), Deadline(_seconds(level + (2 if orbit else 1)), deadline)
+        known, deadline = len(self.classes), _Attempt(level + (2 if orbit else 1), deadline)
         try:
             self._examine(orbit, level, deadline, _ALONE if pool.remote else pool, watch)
         except (OutOfTime, OverflowError):  # Tangent cones are a short cut; listing ridges proves the same.
@@ -280,7 +293,7 @@ def _ridges(
     """
     try:
         generators = cone.columns[:, members].T.astype(np.int64)
-        ridges, _ = extreme_rays(generators, Deadline(_seconds(level), deadline), _MAX_BYTES)
+        ridges, _ = extreme_rays(generators, _Attempt(level, deadline), _MAX_BYTES)
         cone.suspended.pop(normal, None)
         return ridges, True
     except OutOfTime:
@@ -291,7 +304,7 @@ def _ridges(
         face, dropped = cone.face(normal, members)
         suspended = Search(lambda: face, inner=True), dropped
     search, dropped = suspended
-    search.run(Deadline(_seconds(level), deadline), pool)
+    search.run(_Attempt(level, deadline), pool)
     if not search.complete:
         cone.suspended[normal] = suspended
     ridges = as_array([orbit.normal for orbit in search.classes.values()], search.cone.width)
