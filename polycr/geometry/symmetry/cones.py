@@ -100,16 +100,6 @@ class Cone:
         generators = (self.columns[:, k].tolist() for k in suspects)
         return next((generator for generator in generators if dot(normal, generator) < 0), None)
 
-    def has_generator(self, ray: Vector) -> bool:
-        """Whether a generator is a positive multiple of `ray`."""
-        if magnitude(as_array([ray], self.width)) * self.largest >= 2**62:
-            raise OverflowError
-        lead = next(k for k, entry in enumerate(ray) if entry)
-        alive = np.flatnonzero(self.columns[lead] * np.int64(ray[lead]) > 0)
-        for row, entry in zip(self.columns, ray):
-            alive = alive[row[alive] * np.int64(ray[lead]) == self.columns[lead, alive] * np.int64(entry)]
-        return len(alive) > 0
-
     @cached_property
     def _section(self) -> tuple[ListedPoints, int]:
         """The generators scaled onto a hyperplane positive·x = height."""

@@ -11,7 +11,7 @@ from polycr.geometry.numbers.machine import as_array, magnitude
 from polycr.geometry.numbers.rationals import primitive
 from polycr.geometry.oracles.points import truncated
 from polycr.geometry.symmetry.cones import Cone
-from polycr.geometry.symmetry.groups import distinct_rows
+from polycr.geometry.symmetry.groups import Symmetry, distinct_rows
 from polycr.geometry.symmetry.rotation import products, vanishing
 
 _CLOSE, _MAX_REMEMBERED = 4096, 1000
@@ -33,6 +33,7 @@ def nearby(cone: Cone, normal: Sequence[int]) -> tuple[Cone, np.ndarray, int]:
 class OrbitCone(Cone):
     """`columns` has one generator of each orbit of a listed group. All are primitive and equally high."""
 
+    symmetry: Symmetry
     scanned: dict[Vector, tuple[Cone, int]] = field(default_factory=dict)
 
     @cached_property

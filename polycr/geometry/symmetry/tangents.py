@@ -8,7 +8,7 @@ an edge of U through the generator. docs/method.md has the proof, and that of `o
 import dataclasses
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -163,13 +163,16 @@ class Facet(NamedTuple):
 def on_facet(
     cone: Cone, normal: Vector, members: np.ndarray, unprocessed: Iterable[Vector], deadline: Deadline
 ) -> Facet:
-    """How the classes of `unprocessed` meet the facet of a normal, which has the generators `members`."""
+    """How the classes of `unprocessed` meet the facet of a normal, which has the generators `members`.
+
+    The group must be a listed one.
+    """
     face, drop = cone.face(normal, members)
     own = cone.features(as_array([normal], cone.width))
     # The stabiliser acts on the features of a ridge, once the facet's own are projected out of them.
     kept, along = np.delete(cone.lift, drop, axis=0).astype(object), own[0].astype(object)
     lift = as_array((kept * (along @ along) - np.outer(kept @ along, along)).tolist(), own.shape[1])
-    face = dataclasses.replace(face, symmetry=cone.symmetry.stabiliser(own[0]), lift=lift)
+    face = dataclasses.replace(face, symmetry=cast(Symmetry, cone.symmetry).stabiliser(own[0]), lift=lift)
 
     close: dict[bytes, np.ndarray] = {}
     tight = np.ascontiguousarray(cone.columns[:, members])
@@ -186,7 +189,7 @@ def on_facet(
     ridges, flanks = [], []
     for row in close.values():
         deadline.check()
-        slacks = face.slacks(row)
+        slacks = face.slacks(row.tolist())
         span = vanishing(face.columns[:, slacks == 0], 2) or []
         if len(span) == 1:
             ridges.append(span[0] if dot(span[0], face.interior) > 0 else tuple(-a for a in span[0]))

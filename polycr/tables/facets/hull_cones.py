@@ -71,8 +71,8 @@ def partial_order_cone(n: int) -> OrbitCone:
     """
     points = np.ones((1, 1), np.int8)
     for size in range(2, n + 1):
-        first = (1,) + (0,) * len(pairs(size))
-        cone = Cone(np.array([first]).T, first, relabelling(size + 1).with_constant(), _circulation(size))
+        first, group = (1,) + (0,) * len(pairs(size)), relabelling(size + 1).with_constant()
+        cone = Cone(np.array([first]).T, first, group, _circulation(size))
         walls = np.ascontiguousarray(cone.orbit((1, -1, *first[2:])).T)
         new = np.array([False, *(j == size - 1 for _, j in pairs(size))])
         grown = np.empty((len(points), 3 ** (size - 1), len(first)), np.int8)
@@ -81,14 +81,14 @@ def partial_order_cone(n: int) -> OrbitCone:
             list(itertools.product((1, 0, -1), repeat=size - 1)),
         )
         points = np.vstack([part[products(part, walls, 1).min(axis=1) >= 0] for part in grown])
-        points = points[distinct_rows(cone.symmetry.canonical(product(points, cone.point_lift))[0])]
+        points = points[distinct_rows(group.canonical(product(points, cone.point_lift))[0])]
 
     def midway(slacks: np.ndarray) -> bool:
         steps = vanishing(np.column_stack([walls[:, slacks == 0], first]), len(first)) or []
         return any((abs(product(walls.T, list(step))) <= slacks).all() for step in steps)
 
     kept = points[[not midway(slacks) for slacks in products(points, walls, 1)]]
-    return OrbitCone(np.ascontiguousarray(kept.T), first, cone.symmetry, cone.lift)
+    return OrbitCone(np.ascontiguousarray(kept.T), first, group, cone.lift)
 
 
 def _acyclic_cone(n: int) -> Cone:
