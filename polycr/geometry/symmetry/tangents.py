@@ -15,6 +15,7 @@ import numpy as np
 from polycr.foundation.deadline import Deadline
 from polycr.geometry.numbers.linear import Vector, dot, rank
 from polycr.geometry.numbers.machine import as_array, magnitude
+from polycr.geometry.symmetry.chains import Chain, orbit_labels
 from polycr.geometry.symmetry.cones import Cone
 from polycr.geometry.symmetry.groups import Symmetry, row_keys
 from polycr.geometry.symmetry.orbit_cones import OrbitCone
@@ -140,6 +141,9 @@ def generator_classes(cone: Cone, deadline: Deadline) -> dict[bytes, int]:
                 for part in _batches(alive, deadline)
             )
             alive = alive[np.hstack([part.argmax(axis=0) == 0 for part in values])]
+    if isinstance(cone.symmetry, Chain) and cone.lift is cone.columns:
+        labels = orbit_labels(cone.symmetry.generators, len(alive))[alive].tolist()
+        alive = np.array(list(dict(zip(labels, alive)).values()))
     found: dict[bytes, int] = {}
     for part in _batches(alive, deadline):
         found.update(zip(_point_keys(cone, cone.columns[:, part].T), part.tolist()))
