@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import itertools
-import operator
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -143,17 +142,11 @@ class Model:
         bound, proof, own = number(saved["bound"]), saved.get("proof"), self._defined
         require(all(type(c) is int for c in coefficients), "a coefficient is no integer")
         require(self.symmetric or part == self.space, "a listed model speaks of all the items")
-        slopes = {outcome: c for outcome, c in zip(part.coordinates, coefficients, strict=True) if c}
-        if not slopes:
-            valid = bound >= 0
-        elif own and own.conditions:
-            valid = own.conditions.bounded(part, slopes, bound, proof)
-        elif own:
-            valid = all(sum(map(operator.mul, coefficients, vertex)) <= bound for vertex in own.vertices)
-        elif part.name == "menus":
-            valid = menus.is_valid(part, slopes, bound, proof, self.hull.name)
+        require(len(coefficients) == len(part.coordinates), "an inequality has the wrong length")
+        if any(coefficients):
+            valid = verdicts.is_valid(coefficients, bound, proof, part, self.hull.name, own)
         else:
-            valid = hulls.is_valid(coefficients, bound, proof, part.items, self.hull.name)
+            valid = bound >= 0
         require(valid, "an inequality is not valid for its model")
         return embedded((bound, *(-c for c in coefficients)), part, self.space)
 

@@ -11,7 +11,7 @@ from typing import Any
 from . import definitions, hulls, menus, transitivity
 from .cases import Conditioned
 from .definitions import Defined
-from .reading import Flaw, Outcome, Space, number, ratio, require
+from .reading import Outcome, Space, number, ratio, require
 
 Shares = dict[Outcome, Any]
 
@@ -181,13 +181,20 @@ def _separation(
     require(excess > 0, "the vector satisfies the inequality")
     for key, total in (("excess", excess), ("coefficient_sum", sum(coefficients))):
         require(key not in certificate or number(certificate[key]) == total, f"{key} does not match")
+    require(
+        is_valid(coefficients, bound, proof, space, model, own), "the inequality is not valid for the model"
+    )
+
+
+def is_valid(
+    coefficients: list[int], bound: Any, proof: Any, space: Space, model: str, own: Defined | None
+) -> bool:
+    """Whether coefficients·ρ ≤ bound holds on a hull."""
+    slopes = {outcome: c for outcome, c in zip(space.coordinates, coefficients, strict=True) if c}
     if own and own.conditions:
-        valid = own.conditions.bounded(space, slopes, bound, proof)
-    elif own:
-        valid = all(sum(map(operator.mul, coefficients, vertex)) <= bound for vertex in own.vertices)
-    elif space.name == "menus":
-        valid = menus.is_valid(space, slopes, bound, proof, model)
-    else:
-        valid = hulls.is_valid(coefficients, bound, proof, space.items, model)
-    if not valid:
-        raise Flaw("the inequality is not valid for the model")
+        return own.conditions.bounded(space, slopes, bound, proof)
+    if own:
+        return all(sum(map(operator.mul, coefficients, vertex)) <= bound for vertex in own.vertices)
+    if space.name == "menus":
+        return menus.is_valid(space, slopes, bound, proof, model)
+    return hulls.is_valid(coefficients, bound, proof, space.items, model)

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from sympy.combinatorics import Permutation, PermutationGroup
 
 from polycr.geometry.symmetry.chains import Chain, orbit_labels
-from polycr.geometry.symmetry.groups import Symmetry
 
 
 def sparse_permutations(seed, width):
@@ -44,7 +43,8 @@ def test_the_order_is_exact_even_if_random_elements_tell_nothing(monkeypatch):
 @given(st.integers(0, 10**6), st.lists(st.sampled_from([0, 0, 0, 1, -300]), min_size=21, max_size=21))
 def test_forms_orbits_and_stabilisers_match_the_list_of_elements(seed, entries):
     generators, vector = sparse_permutations(seed, 6), np.array(entries)
-    chain, orbit = Chain(generators, 21), Symmetry.generated(generators, 21).orbit(vector)
+    elements = list(PermutationGroup(list(map(Permutation, generators))).generate(af=True))
+    chain, orbit = Chain(generators, 21), np.unique(vector[elements], axis=0)
     forms, sizes = chain.canonical(orbit)
     assert set(sizes) == {len(orbit)}
     assert (forms == forms[0]).all() and forms[0].tolist() in orbit.tolist()

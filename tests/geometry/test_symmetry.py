@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from polycr.geometry.symmetry.groups import Symmetry
 
-SIGNED = Symmetry.generated([[1, 0, 2, 3], [1, 2, 3, 0], [4, 1, 2, 3]], width=4)
+FLIPS = np.array(list(itertools.product((0, 4), repeat=4)))
+SIGNED = Symmetry.from_elements(np.vstack([FLIPS + order for order in itertools.permutations(range(4))]))
 
 
 @given(st.lists(st.integers(-2, 2), min_size=4, max_size=4))

@@ -1,6 +1,5 @@
 """Finite groups of signed permutations: canonical forms, stabilisers and orbits."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,7 +9,6 @@ from polycr.geometry.numbers.machine import compiled
 from polycr.geometry.symmetry import in_bulk
 
 MAX_WIDTH = 2**15
-MAX_TABLE_ENTRIES = 60_000_000
 
 
 def row_keys(rows: np.ndarray) -> list[bytes]:
@@ -32,7 +30,7 @@ class Symmetry:
     `table` has one row an element, in lexicographic order. The element g maps x to the vector whose
     entry k is x[g[k]], or -x[g[k] - width] if g[k] ≥ width.
 
-    >>> swap = Symmetry.generated([[1, 0], [2, 3]], width=2)
+    >>> swap = Symmetry.from_elements(np.array([[0, 1], [1, 0], [2, 3], [3, 2]]))
     >>> swap.order, swap.canonical(np.array([[-1, -3]]))[0].tolist()
     (4, [[3, 1]])
     """
@@ -45,21 +43,6 @@ class Symmetry:
         big_endian = np.ascontiguousarray(elements, ">u2")
         ordered = np.unique(big_endian.view(f"V{2 * elements.shape[1]}").ravel())
         return cls(ordered.view(">u2").reshape(len(ordered), -1).astype(np.uint16))
-
-    @classmethod
-    def generated(cls, generators: Iterable[Sequence[int] | np.ndarray], width: int) -> "Symmetry":
-        """The group of some generators, by Dimino's coset enumeration.
-
-        A generator that would push the table past MAX_TABLE_ENTRIES is left out. The result is then
-        a subgroup, which saves less work and gives the same answers.
-        """
-        elements = np.arange(width, dtype=np.uint16)[None]
-        used: list[np.ndarray] = []
-        for generator in generators:
-            candidates = [*used, np.asarray(generator, np.uint16)]
-            if (larger := _cosets(elements, candidates)) is not None:
-                elements, used = larger, candidates
-        return cls.from_elements(elements)
 
     @property
     def order(self) -> int:
@@ -103,24 +86,6 @@ class Symmetry:
         """The same group on homogeneous coordinates, whose first entry stays fixed."""
         shifted = self.table + np.uint16(1) + (self.table >= self.table.shape[1])
         return Symmetry(np.hstack([np.zeros((self.order, 1), np.uint16), shifted]))
-
-
-def _cosets(subgroup: np.ndarray, generators: list[np.ndarray]) -> np.ndarray | None:
-    width = subgroup.shape[1]
-
-    def compose(first: np.ndarray, then: np.ndarray) -> np.ndarray:
-        opposite = np.where(first < width, first + width, first - width).astype(np.uint16)
-        return np.concatenate([first, opposite], axis=-1)[..., then]
-
-    cosets, seen = [subgroup], set(row_keys(subgroup))
-    for coset in cosets:
-        for generator in generators:
-            if compose(coset[0], generator).tobytes() not in seen:
-                if (len(cosets) + 1) * subgroup.size > MAX_TABLE_ENTRIES:
-                    return None
-                cosets.append(compose(coset, generator))
-                seen.update(row_keys(cosets[-1]))
-    return np.vstack(cosets)
 
 
 @compiled(cost=in_bulk.descent_cost, twin=in_bulk.fixing)
