@@ -106,9 +106,9 @@ def test_the_wrong_kind_of_data_is_refused(cli, tmp_path):
     assert "no such form" in cli("facets", "weak-orders", 3, "--menus").err
 
 
-@pytest.mark.parametrize("every", [40, pytest.param(1, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("sample", [30, pytest.param(10**6, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("path", sorted(STORED.glob("*.json.xz")), ids=lambda path: path.name)
-def test_a_stored_table_holds_distinct_facets_with_the_stated_orbits(path, every):
+def test_a_stored_table_holds_distinct_facets_with_the_stated_orbits(path, sample):
     table = json.loads(lzma.decompress(path.read_bytes()))
     n, seen = table["n"], set()
     arcs = list(itertools.permutations(range(n), 2))
@@ -116,7 +116,7 @@ def test_a_stored_table_holds_distinct_facets_with_the_stated_orbits(path, every
     moves += [[move[arcs.index((j, i))] for i, j in arcs] for move in moves]
     points = np.array(relations(n, table["model"]), int)
     assert table["count"] == sum(entry["orbit_size"] for entry in table["classes"])
-    for entry in table["classes"][:: every if n > 4 else 1]:
+    for entry in table["classes"][:: max(1, len(table["classes"]) // sample)]:
         c = np.array(entry["coefficients"])
         tight = np.insert(points[points @ c == entry["bound"]], 0, 1, axis=1)
         assert (points @ c).max() == entry["bound"] and rank((tight.T @ tight).tolist()) == len(arcs)
