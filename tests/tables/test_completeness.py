@@ -33,28 +33,25 @@ def _normaliz(absent):
         absent("normaliz is not installed")
 
 
-def normaliz(goal, titles, seconds=None, **matrices):
-    width = next(iter(matrices.values())).shape[1]
-    blocks = (
-        f"{name} {len(rows)}\n" + "\n".join(" ".join(map(str, row)) for row in rows.tolist())
-        for name, rows in matrices.items()
-    )
+def dual(generators, seconds=None):
+    """The extreme rays and the lines of {x : generators·x ≥ 0}. Normaliz takes the rows in order."""
+    count, width = generators.shape
+    rows = (" ".join(map(str, row)) for row in generators.tolist())
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "a.in").write_text("\n".join([f"amb_space {width}", *blocks, goal, ""]))
+        words = [f"amb_space {width}", f"cone {count}", *rows, "SupportHyperplanes", "KeepOrder", ""]
+        Path(folder, "a.in").write_text("\n".join(words))
         subprocess.run(["normaliz", "-x=1", "a"], cwd=folder, check=True, timeout=seconds)
         output = Path(folder, "a.out").read_text()
-    for title in titles:
+
+    def block(title):
         match = re.search(rf"^(\d+) {title}:\n", output, re.M)
-        count = int(match[1]) if match else 0
-        yield np.array(output[match.end() if match else 0 :].split()[: count * width], int).reshape(
-            count, width
-        )
+        words = output[match.end() :].split()[: int(match[1]) * width] if match else []
+        return np.array(words, int).reshape(-1, width)
 
-
-def facets_of(points, seconds=None):
-    (found,) = normaliz("SupportHyperplanes", ["support hyperplanes"], seconds, cone=points)
-    assert len(found) and (found @ points.T).min() >= 0
-    return found
+    rays, lines = block("support hyperplanes"), block("equations")
+    assert len(rays) + len(lines) and (rays @ generators.T >= 0).all()
+    assert len(lines) == len(kernel(generators, width))
+    return rays, lines
 
 
 def primitive(rows):
@@ -105,7 +102,8 @@ class Table:
         )
         self.points = self.orbit(np.ones(self.rows.shape[1], int)) if self.cyclic else self.semiorders()
         self.index = dict(zip(keys(self.rows), itertools.count()))
-        self.sorted = dict(zip(keys(self.in_order(self.rows)), itertools.count()))
+        both = np.vstack([self.rows, np.column_stack([self.rows[:, 0], -self.rows[:, 1:]])])
+        self.sorted = dict(zip(keys(self.in_order(both)), itertools.cycle(range(len(self.rows)))))
         assert saved["status"] == "complete"
 
     def semiorders(self):
@@ -191,13 +189,18 @@ class Table:
 
     def process(self, facet, seconds=None):
         assert len(kernel(self.on(facet), 1)) == 1
-        self.have_neighbours(facet, facets_of(self.on(facet), seconds))
+        self.have_neighbours(facet, dual(np.unique(self.on(facet), axis=0), seconds)[0])
 
     def far_ends(self, vertex, walls, equations):
         """The ends, other than vertices, of the walls' edges through a vertex; and whether it is extreme."""
-        given = {"inequalities": walls[walls @ vertex == 0, 1:], "equations": equations[:, 1:]}
-        titles = ["extreme rays", "basis elements of maximal subspace"]
-        rays, lines = normaliz("ExtremeRays\nDualMode", titles, **{k: v for k, v in given.items() if len(v)})
+        rows = walls[walls @ vertex == 0]
+        # Only speed depends on the order: the equations' own items first, then short rows, by rank.
+        ranks = np.argsort(-self.square(vertex[None])[0].sum(axis=1))
+        moved, own = (self.square(some)[:, ranks][:, :, ranks] for some in (rows, equations))
+        moved, used = moved[:, *self.upper], own.any(axis=(0, 1)) | (not len(equations))
+        outside = moved[:, ~used[self.upper[0]] | ~used[self.upper[1]]] != 0
+        order = np.lexsort(np.column_stack([outside, (moved != 0).sum(axis=1) > 3, moved]).T[::-1])
+        rays, lines = dual(np.vstack([equations, -equations, rows[order]])[:, 1:])
         edges = rays if not len(lines) else np.vstack([lines, -lines])[: 2 * (len(lines) == 1)]
         ends = turn(np.insert(edges, 0, 0, axis=1), vertex, walls)
         return ends[[key not in self.vertex_keys for key in keys(ends)]], len(rays) * (not len(lines))
@@ -241,7 +244,7 @@ class Table:
                 pull = next(a for a in normals if not len(kernel(np.array([a, row, facet]).T, 3)))
                 self.have_neighbours(facet, turn(np.array([pull, -pull]), row, points))
             elif len(normals) == 2 and len(face) <= small:
-                self.have_neighbours(facet, turn(facets_of(face), row, points))
+                self.have_neighbours(facet, turn(dual(np.unique(face, axis=0))[0], row, points))
             elif len(normals) == 2:
                 walls.append(orbit)
         walls, ridges, extreme = distinct(np.vstack(walls)), [], 0
