@@ -312,12 +312,14 @@ def test_ru_8_is_complete_if_all_but_the_triangles_are_processed():
 
 
 @slow
-@pytest.mark.parametrize(("place", "vertices", "cones"), [(2, 1008, 48), (3, 832, 208), (4, 536, 268)])
-def test_a_large_orbit_of_ru_8_is_processed_if_the_smaller_ones_are(place, vertices, cones):
+@pytest.mark.parametrize(
+    ("place", "vertices", "cones", "small"), [(2, 1008, 48, 200), (3, 832, 208, 320), (4, 536, 268, 200)]
+)
+def test_a_large_orbit_of_ru_8_is_processed_if_the_smaller_ones_are(place, vertices, cones, small):
     stored = table("ru", 8)
     facet = stored.orbits[-place][0]
     assert len(stored.on(facet)) == vertices
-    assert stored.process_by_tangents(facet, stored.orbits[-place:], small=200) == cones
+    assert stored.process_by_tangents(facet, stored.orbits[-place:], small) == cones
 
 
 @slow
