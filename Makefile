@@ -38,6 +38,7 @@ bench: .venv/bench
 .venv/core: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -e .
+	$(BIN)/python -m compileall -q polycr
 	touch $@
 
 .venv/dev .venv/bench: .venv/core

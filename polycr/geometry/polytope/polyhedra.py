@@ -1,6 +1,7 @@
 """A user's own polyhedron, in exact rationals."""
 
 import math
+import operator
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property, partial, reduce
@@ -63,8 +64,10 @@ class Constraint(NamedTuple):
 
 
 def _constraint(row: Sequence[int]) -> Constraint:
-    scale = math.gcd(*row[1:]) or abs(row[0])
-    return Constraint(tuple([-entry // scale for entry in row[1:]]), ratio(row[0], scale))
+    slopes = row[1:]
+    scale = math.gcd(*slopes) or abs(row[0])
+    turned = map(operator.neg, slopes) if scale == 1 else [-entry // scale for entry in slopes]
+    return Constraint(tuple(turned), ratio(row[0], scale))
 
 
 class Polytope(Tabular):

@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import functools
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
@@ -70,8 +71,9 @@ def looks_numeric(word: str) -> bool:
     return bool(_NUMBER_LIKE.match(word))
 
 
+@functools.lru_cache(maxsize=1024)
 def number(word: str) -> Rational:
-    """An exact number."""
+    """An exact number. Most matrices repeat a few."""
     return int(word) if _SMALL_INTEGER.fullmatch(word) else exact(word)
 
 
