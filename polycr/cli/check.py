@@ -13,12 +13,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--model", metavar="M", help=f"{options.MODEL_HELP}; several with commas (default: the first seven)"
     )
     parser.add_argument("--strict", action="store_true", help="use the strict definition of ss, mu or wu")
-    parser.add_argument(
-        "--time-limit",
-        type=float,
-        default=DEFAULT_SECONDS,
-        metavar="SECONDS",
-        help="give up on a verdict as undecided after this long (default: %(default)g)",
+    options.add_time_limit(
+        parser, "give up on a verdict as undecided after this long (default: %(default)g)", DEFAULT_SECONDS
     )
     options.add_shared(parser, "json")
     options.add_idle(parser, "jobs", "no-cache")

@@ -31,12 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="E",
         help="the standard error of a sampled Bayes factor, as a share of it (default: 0.01)",
     )
-    parser.add_argument(
-        "--time-limit",
-        type=float,
-        metavar="SECONDS",
-        help="leave out what is not done after this long in all",
-    )
+    options.add_time_limit(parser, "leave out what is not done after this long in all")
     options.add_shared(parser, "json", "seed", "jobs", "scheduler", "no-cache")
     options.add_variants(parser)
     choices.add_options(parser)

@@ -11,9 +11,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     options.add_model_and_size(parser)
     parser.add_argument("--engine", default="auto", help="auto, symmetric, or cddlib (the slow reference)")
-    parser.add_argument(
-        "--time-limit", type=float, metavar="SECONDS", help="stop with a partial table; a later call resumes"
-    )
+    options.add_time_limit(parser, "stop with a partial table; a later call resumes")
     table_output.add_options(parser)
     options.add_shared(parser, "jobs", "no-cache", "scheduler")
 

@@ -26,9 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--contains", metavar="X1,X2,…", help="decide whether this point is in the set")
     parser.add_argument("--faces", action="store_true", help="count the faces of each dimension")
     parser.add_argument("--classes", action="store_true", help="give one row of each class under symmetry")
-    parser.add_argument(
-        "--time-limit", type=float, metavar="SECONDS", help="stop --classes with the classes found so far"
-    )
+    options.add_time_limit(parser, "stop --classes with the classes found so far")
     parser.add_argument(
         "--lp-only",
         action="store_true",

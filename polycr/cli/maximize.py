@@ -14,13 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-n", required=True, type=int, metavar="N", help="the number of items")
     options.add_variants(parser)
     options.allow_leading_minus(parser)
-    parser.add_argument(
-        "--time-limit",
-        type=float,
-        default=DEFAULT_SECONDS,
-        metavar="SECONDS",
-        help="give up after this long (default: %(default)g)",
-    )
+    options.add_time_limit(parser, "give up after this long (default: %(default)g)", DEFAULT_SECONDS)
     options.add_shared(parser, "json")
 
 

@@ -52,6 +52,11 @@ def add_model_and_size(parser: argparse.ArgumentParser) -> None:
     add_variants(parser)
 
 
+def add_time_limit(parser: argparse.ArgumentParser, help: str, default: float | None = None) -> None:
+    """Add --time-limit. `help` says what the command does once the time is up."""
+    parser.add_argument("--time-limit", type=float, default=default, metavar="SECONDS", help=help)
+
+
 def allow_leading_minus(parser: argparse.ArgumentParser) -> None:
     """Let an argument such as -rho(a,b) be an expression, as argparse lets -1 be a number."""
     parser._negative_number_matcher = re.compile(r"-([\d.(½]|(rho|ρ|max|min|abs)\()")

@@ -24,13 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--ties", action="store_true", help="speak of choices with ties")
     options.add_variants(parser)
     options.allow_leading_minus(parser)
-    parser.add_argument(
-        "--time-limit",
-        type=float,
-        default=DEFAULT_SECONDS,
-        metavar="SECONDS",
-        help="answer undecided after this long (default: %(default)g)",
-    )
+    options.add_time_limit(parser, "answer undecided after this long (default: %(default)g)", DEFAULT_SECONDS)
     options.add_shared(parser, "json", "no-cache")
 
 

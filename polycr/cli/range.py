@@ -13,12 +13,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument("--pair", required=True, metavar="A,B", help="the pair whose ρ(A,B) to bound")
     parser.add_argument("--model", required=True, metavar="M", help="a hull, named as for check")
-    parser.add_argument(
-        "--time-limit",
-        type=float,
-        default=DEFAULT_SECONDS,
-        metavar="SECONDS",
-        help="leave an end undecided after this long (default: %(default)g)",
+    options.add_time_limit(
+        parser, "leave an end undecided after this long (default: %(default)g)", DEFAULT_SECONDS
     )
     options.add_shared(parser, "json")
     options.add_variants(parser)

@@ -26,11 +26,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--draws", type=int, metavar="N", help="the draws of the resampling test (default: 999)"
     )
     parser.add_argument("--prior", metavar="A", help="the prior of the Bayes factors, as in `polycr compare`")
-    parser.add_argument(
-        "--time-limit",
-        type=float,
-        metavar="SECONDS",
-        help="for each verdict, and for each model's Bayes factors on up to 50 groups (default: 30)",
+    options.add_time_limit(
+        parser, "for each verdict, and for each model's Bayes factors on up to 50 groups (default: 30)"
     )
     options.add_shared(parser, "seed", "jobs", "no-cache")
     choices.add_options(parser)

@@ -8,6 +8,7 @@ from typing import Any
 
 from polycr.choices.spaces import PAIRS, Space
 from polycr.foundation.tables import Table, Tabular
+from polycr.geometry.numbers.rationals import to_json
 
 Floats = tuple[float, ...]
 
@@ -87,7 +88,7 @@ class Evidence:
             "pvalue",
         )
         more = {
-            "exact": self.exact and _text(self.exact),
+            "exact": self.exact and str(to_json(self.exact)),
             "posterior": self.posterior
             and {key: list(v) if isinstance(v, tuple) else v for key, v in vars(self.posterior).items()},
         }
@@ -101,13 +102,6 @@ class Evidence:
             **{key: value for key, value in more.items() if value},
             "note": self.note,
         }
-
-
-def _text(fraction: Fraction) -> str:
-    """Python itself refuses to print more than 4,300 digits."""
-    import flint
-
-    return str(flint.fmpq(fraction.numerator, fraction.denominator))
 
 
 @dataclass(frozen=True)
@@ -175,7 +169,7 @@ class Comparison(Tabular):
             where = "; ".join(names) if len(names) <= 8 else f"{len(names)} groups"
             notes.append(f"{model}{'' if len(names) == everyone else f' in {where}'}: {note}")
         notes += [
-            f"{each.model}{'' if skip else f' in {each.group}'}: exactly {_text(each.exact)}"
+            f"{each.model}{'' if skip else f' in {each.group}'}: exactly {to_json(each.exact)}"
             for each in self.results
             if each.exact
         ]
